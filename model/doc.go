@@ -1,0 +1,19 @@
+// Package model holds the equations of the amoeba computer, after Miyajima and
+// Mochizuki, "Proposed modified computational model for the amoeba-inspired
+// combinatorial optimization machine" (2024). Equation numbers are the paper's.
+//
+// A travelling salesman problem is a [Map] of n cities. A chip for it has n²
+// lanes: lane Vk stands for "city V is visited k-th", and has the index V·n + k,
+// counting both from 0. The organism grows a branch into each lane. The lengths
+// of the branches are an [Occupancy], the paper's X, and the lanes to light are
+// a [Pattern].
+//
+// One step has two halves:
+//
+//   - a [Rule] turns the occupancy into a pattern (equations 3 to 5);
+//   - the organism withdraws from lit lanes and grows into dark ones. An
+//     [Organism] does so in place of a living one (equations 6 to 9).
+//
+// Steps repeat until the full lanes spell a [Tour]; see [ReadTour]. [Variant]
+// gives the parameters of the paper's models.
+package model
