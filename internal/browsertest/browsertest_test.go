@@ -1,0 +1,36 @@
+package browsertest
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestEveryKindOfConsoleErrorIsCollected(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "page.html")
+	const html = `<!doctype html><img src="missing.png"><script>console.log("chatter"); console.error("logged")</script>
+		<button onclick="this.textContent = 'done'; throw new Error('thrown')">go</button>`
+	if err := os.WriteFile(file, []byte(html), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p := Open(t, "file://"+file)
+	p.Click("button")
+	p.Wait(`document.querySelector("button").textContent !== "go"`)
+	if got := p.Texts("button"); !slices.Equal(got, []string{"done"}) {
+		t.Errorf("the button reads %q", got)
+	}
+
+	want := []string{"missing.png", "logged", "thrown"}
+	var got []string
+	for deadline := time.Now().Add(patience); len(got) < len(want) && time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+		got = append(got, p.ConsoleErrors()...)
+	}
+	for _, word := range want {
+		if !strings.Contains(strings.Join(got, "\n"), word) {
+			t.Errorf("no error mentions %q: %q", word, got)
+		}
+	}
+}
