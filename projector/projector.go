@@ -1,0 +1,121 @@
+// Package projector turns a light pattern into a mask, and shows the mask on a
+// periph [display.Drawer]. Packages x11 and framebuffer below it are such
+// displays.
+//
+// A mask is black but for the lit lanes, each drawn where the calibration puts
+// it. A lane's light overlaps its walls by up to one pixel, so that blur and
+// whole pixels leave no dark strip for the organism to creep along. It stops at
+// the lane's root: the hub is never lit.
+package projector
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"math"
+
+	"periph.io/x/conn/v3/display"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/model"
+)
+
+// Opts describe the stimulus.
+type Opts struct {
+	// Color is the colour of a lit lane at full level. Its alpha is ignored.
+	Color color.RGBA
+	// Level scales the pixel values, and is above 0 and at most 1. Projectors
+	// have a gamma: half the level gives about a fifth of the light.
+	Level float64
+}
+
+// DefaultOpts returns white light at full level.
+func DefaultOpts() Opts {
+	return Opts{Color: color.RGBA{R: 255, G: 255, B: 255, A: 255}, Level: 1}
+}
+
+// Projector lights the lanes of a chip. It is not safe for concurrent use.
+type Projector struct {
+	display display.Drawer
+	beams   calibration.Calibration // its lanes are the outlines of the light
+	pose    calibration.Pose
+	mask    *mask
+	// stale is the part of the display that may be other than black.
+	stale image.Rectangle
+}
+
+// New returns a projector that draws on d. It shows nothing yet.
+func New(d display.Drawer, cal *calibration.Calibration, opts Opts) (*Projector, error) {
+	size := d.Bounds().Size()
+	if d.Bounds().Empty() {
+		return nil, fmt.Errorf("the display %s has no pixels: check that the projector is on and connected", d)
+	}
+	if err := cal.Suits(calibration.Chip{}, image.Point{}, size); err != nil {
+		return nil, err
+	}
+	stimulus, err := opts.stimulus()
+	if err != nil {
+		return nil, err
+	}
+	p := &Projector{display: d, beams: *cal, mask: newMask(size, stimulus), stale: image.Rectangle{Max: size}}
+	p.beams.Lanes = beams(cal.Lanes, *cal.Projector)
+	return p, nil
+}
+
+func (o Opts) stimulus() (color.RGBA, error) {
+	if !(o.Level > 0 && o.Level <= 1) {
+		return color.RGBA{}, fmt.Errorf("the stimulus level is %g: give a number above 0 and at most 1", o.Level)
+	}
+	scaled := func(v uint8) uint8 { return uint8(math.Round(float64(v) * o.Level)) }
+	c := color.RGBA{R: scaled(o.Color.R), G: scaled(o.Color.G), B: scaled(o.Color.B), A: 255}
+	if c == (color.RGBA{A: 255}) {
+		return c, errors.New("the stimulus is black: give a brighter colour or a higher level")
+	}
+	return c, nil
+}
+
+// Move tells the next Show where the chip now lies.
+func (p *Projector) Move(pose calibration.Pose) { p.pose = pose }
+
+// Show lights the lanes that the pattern names, and no others. The pattern has
+// one entry for each lane of the calibration.
+func (p *Projector) Show(pattern model.Pattern) error {
+	if len(pattern) != len(p.beams.Lanes) {
+		return fmt.Errorf("a pattern of %d lanes does not fit a chip of %d", len(pattern), len(p.beams.Lanes))
+	}
+	p.mask.clear()
+	for lane, lit := range pattern {
+		if lit {
+			p.mask.fill(p.beams.ProjectorOutline(lane, p.pose))
+		}
+	}
+	return p.draw(p.stale.Union(p.mask.lit), p.mask.picture, p.mask.lit)
+}
+
+// Off makes the whole display black.
+func (p *Projector) Off() error {
+	return p.draw(p.mask.picture.Rect, image.NewUniform(color.RGBA{A: 255}), image.Rectangle{})
+}
+
+// draw sends a part of src to the display, after which only lit is not black.
+func (p *Projector) draw(part image.Rectangle, src image.Image, lit image.Rectangle) error {
+	if part.Empty() {
+		// Even a black mask is sent, so that a lost display is noticed.
+		part = p.mask.picture.Rect
+	}
+	if err := p.display.Draw(part.Add(p.display.Bounds().Min), src, part.Min); err != nil {
+		p.stale = p.mask.picture.Rect
+		return fmt.Errorf("projector: %w", err)
+	}
+	p.stale = lit
+	return nil
+}
+
+// solid returns a picture of one colour.
+func solid(size image.Point, c color.RGBA) *image.RGBA {
+	picture := image.NewRGBA(image.Rectangle{Max: size})
+	draw.Draw(picture, picture.Rect, image.NewUniform(c), image.Point{}, draw.Src)
+	return picture
+}
