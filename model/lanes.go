@@ -43,6 +43,19 @@ func (p Pattern) Tour() (Tour, bool) {
 	return spell(len(p), func(lane int) bool { return !p[lane] })
 }
 
+// countDark returns the paper's L^off.
+func (p Pattern) countDark() int {
+	lit := 0
+	for _, on := range p {
+		one := 0
+		if on {
+			one = 1
+		}
+		lit += one // This form compiles without a branch.
+	}
+	return len(p) - lit
+}
+
 // spell reads a tour from the chosen lanes, under the constraints of equation 2.
 func spell(lanes int, chosen func(lane int) bool) (Tour, bool) {
 	n := int(math.Sqrt(float64(lanes)))

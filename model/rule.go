@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // RuleOpts are the parameters of the light rule. Start from [DefaultRuleOpts].
@@ -46,58 +47,54 @@ func (o RuleOpts) Validate() error {
 // Rule decides which lanes to light for one map. Its decision depends on the
 // occupancy alone. It is not safe for concurrent use.
 type Rule struct {
-	opts RuleOpts
-	nu   float64
-	d    [][]float64
-
-	s, rows, columns []float64
+	weights      weights
+	inner, outer Sigmoid
+	screen       *screen
 }
 
-// NewRule returns the light rule for m.
+// NewRule returns the light rule for m. The rule keeps no reference to m.
 func NewRule(m Map, o RuleOpts) (*Rule, error) {
 	if err := errors.Join(m.Validate(), o.Validate()); err != nil {
 		return nil, err
 	}
-	n := len(m.Cities)
-	r := &Rule{opts: o, nu: o.Nu, d: m.Distances,
-		s: make([]float64, n*n), rows: make([]float64, n), columns: make([]float64, n)}
-	if o.Reduced {
-		r.d = reduce(m.Distances)
-	}
-	switch {
-	case o.Blind:
-		r.nu = 0
-	case o.Nu == 0:
-		r.nu = nuStar(r.d, o.Lambda, o.Mu)
-	}
-	return r, nil
+	w := newWeights(m, o)
+	return &Rule{weights: w, inner: o.Inner, outer: o.Outer, screen: newScreen(w, o.Inner, o.Outer)}, nil
 }
 
 // Nu returns the ν in use.
-func (r *Rule) Nu() float64 { return r.nu }
+func (r *Rule) Nu() float64 { return r.weights.nu }
 
-// Decide fills lit with the lanes whose L is above 0.5 (equation 4). It panics
-// unless x and lit both have n² lanes.
+// Decide fills lit with the lanes whose L is above 0.5 (equation 4). It takes
+// time of order n², and does not allocate. It panics unless x and lit both have
+// n² lanes.
 func (r *Rule) Decide(x Occupancy, lit Pattern) {
-	n := len(r.d)
+	n := len(r.weights.d)
 	mustHaveLanes(len(x), n)
 	mustHaveLanes(len(lit), n)
-	clear(r.rows)
-	clear(r.columns)
-	for i := range x {
-		r.s[i] = r.opts.Inner.At(x[i])
-		r.rows[i/n] += r.s[i]
-		r.columns[i%n] += r.s[i]
+	for _, lane := range r.screen.decide(x, lit) {
+		lit[lane] = r.light(x, lane/n, lane%n) > 0.5
 	}
-	for i := range x {
-		v, k := i/n, i%n
-		legs := 0.0
-		for u, d := range r.d[v] {
-			legs += d * (r.s[u*n+(k+1)%n] + r.s[u*n+(k+n-1)%n])
+}
+
+// light returns L for the lane Vk (equation 4). It adds the terms in the
+// paper's order, and leaves out only those in which W is 0.
+func (r *Rule) light(x Occupancy, v, k int) float64 {
+	n, total := len(r.weights.d), 0.0
+	add := func(u, l int) { total += float64(r.weights.at(v, k, u, l) * r.inner.At(x[u*n+l])) }
+	near := [...]int{before(k, n), k, after(k, n)}
+	slices.Sort(near[:])
+	for u := range n {
+		if u == v {
+			for l := range n {
+				add(u, l)
+			}
+			continue
 		}
-		cost := r.opts.Lambda*(r.rows[v]-r.s[i]) + r.opts.Mu*(r.columns[k]-r.s[i]) + r.nu*legs
-		lit[i] = -cost < r.opts.Outer.Threshold
+		for _, l := range near {
+			add(u, l)
+		}
 	}
+	return 1 - r.outer.At(total)
 }
 
 func mustHaveLanes(lanes, cities int) {
