@@ -1,0 +1,163 @@
+package emulator
+
+import (
+	"context"
+	"errors"
+	"image"
+	"time"
+
+	"github.com/amoebarig/amoebarig/calibration"
+)
+
+// camera holds what is needed to draw frames.
+type camera struct {
+	*setup
+	film  *film
+	grain grain
+	beam  *beam
+
+	backdrop *backdrop // for this pose and so many droplets; nil until the first frame
+	pose     calibration.Pose
+	droplets int
+}
+
+// view is what a frame shows.
+type view struct {
+	layout
+	arrival  time.Duration
+	x        []float64 // nil when the organism is not on the chip
+	lamp     rgb
+	droplets int
+	hand     float64 // the share of the chip that is hidden
+}
+
+func newCamera(s *setup) *camera {
+	return &camera{setup: s, film: newFilm(s.scene), grain: newGrain(s.seed, s.scene.Noise, s.camera.size.X), beam: newBeam(s)}
+}
+
+// exposed returns when the exposure of a frame began and ended.
+func (c *camera) exposed(arrival time.Duration) (start, end time.Duration) {
+	end = arrival - c.scene.Delay
+	return end - c.scene.FramePeriod/2, end
+}
+
+// shoot draws a frame.
+func (c *camera) shoot(v view, lighting *screen) *image.RGBA {
+	if c.backdrop == nil || v.pose != c.pose || v.droplets != c.droplets {
+		c.backdrop, c.pose, c.droplets = newBackdrop(c.setup, newPlacement(v.pose), v.droplets), v.pose, v.droplets
+	}
+	frame := image.NewRGBA(image.Rectangle{Max: c.camera.size})
+	e := &exposure{film: c.film, backdrop: c.backdrop, pix: frame.Pix}
+	lightings := lighting.during(c.exposed(v.arrival))
+	var lampOn float32
+	for l, share := range lightings {
+		if l.lamp {
+			lampOn += share
+		}
+		if l.slide.RGBA != nil {
+			c.beam.load(l.slide)
+			for colour, light := range c.beam.veil() {
+				e.veil[colour] += share * light
+			}
+		}
+	}
+	e.lamp = v.lamp.times(lampOn * float32(c.brightestLamp()) / (levels - 1))
+	e.drawChip()
+	c.drawOrganism(e, v)
+	for l, share := range lightings {
+		if l.slide.RGBA != nil {
+			c.beam.aim(v.slip)
+			c.beam.load(l.slide)
+			c.beam.shine(e, share)
+		}
+	}
+	if v.hand > 0 {
+		drawHand(frame, c.setup, v.hand)
+	}
+	c.grain.sprinkle(frame, newDice(c.seed, frameStream+uint64(v.arrival/c.scene.FramePeriod)))
+	return frame
+}
+
+// drawOrganism draws a body whose thickness pulses, each branch a little out of step with the hub.
+func (c *camera) drawOrganism(e *exposure, v view) {
+	if v.x == nil {
+		return
+	}
+	pulse := func(phase float64) float32 {
+		return float32(1 + c.scene.Pulse*swing(v.arrival, 100*time.Second, phase))
+	}
+	e.drawHub(pulse(0))
+	for lane, x := range v.x {
+		e.drawBranch(lane, float32(x), pulse(0.3*x*c.plate.axes[lane].X))
+	}
+}
+
+// patience is how long a camera driver waits before it gives up on a frame.
+const patience = 2 * time.Second
+
+// Frame returns the next frame that arrives at or after the given time, and the
+// time of its arrival, to which it moves the rig's clock. The frame is an
+// [*image.RGBA] that belongs to the caller.
+//
+// While the camera is lost, hung or frozen, Frame fails as a driver that has
+// noticed it does.
+func (r *Rig) Frame(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	period := r.scene.FramePeriod
+	arrival := (max(after.Sub(r.start), r.now+1) + period - 1) / period * period
+	if err := r.pass(ctx, arrival); err != nil {
+		return nil, time.Time{}, err
+	}
+	if err := r.cameraFailure(ctx); err != nil {
+		return nil, time.Time{}, err
+	}
+	return r.lens.shoot(r.view(), &r.screen), r.start.Add(r.now), nil
+}
+
+func (r *Rig) cameraFailure(ctx context.Context) error {
+	switch {
+	case r.suffers(CameraLost):
+		return errors.New("the emulated camera is unplugged")
+	case r.suffers(CameraFrozen):
+		return errors.New("the emulated camera is frozen: it repeats its last frame")
+	case r.suffers(CameraHung):
+		if err := r.pass(ctx, r.now+min(patience, r.faults.step/2)); err != nil {
+			return err
+		}
+		return errors.New("the emulated camera hangs: no frame came in time")
+	}
+	return nil
+}
+
+func (r *Rig) view() view {
+	v := view{layout: r.layout, arrival: r.now, lamp: lampColour(r.wander(r.now)), droplets: r.droplets()}
+	if r.begun || r.still != nil || !r.scene.EmptyHub {
+		v.x = r.occupancy()
+	}
+	if r.still != nil {
+		v.lamp = lampColour(r.still.Brighter, r.still.Redder)
+	}
+	if hand, ok := r.fault(Hand); ok {
+		v.hand = hand.Size
+	}
+	if r.suffers(Black) {
+		v.lamp = rgb{}
+	}
+	if r.suffers(Saturated) {
+		v.lamp = v.lamp.times(60)
+	}
+	return v
+}
+
+// droplets returns how many have formed. They come in batches, a minute apart.
+func (r *Rig) droplets() int {
+	const batches = 10
+	switch {
+	case r.still != nil:
+		return r.scene.Condensation
+	case r.begun:
+		return r.scene.Condensation * min(int(r.age()/time.Minute), batches) / batches
+	}
+	return 0
+}

@@ -1,0 +1,118 @@
+package emulator
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/amoebarig/amoebarig/model"
+)
+
+// Tick is the time that one step of the organism's equations stands for,
+// whatever the controller's period.
+const Tick = 6 * time.Second
+
+const (
+	// feltDose is the least light that makes a branch retreat: the mean over
+	// the lane and the tick, where the projector's white is 1.
+	feltDose = 0.25
+	// blink is the longest darkness that a sped-up organism overlooks. It would
+	// otherwise take each pause for a picture as a long spell in the dark.
+	blink = time.Second
+	// probesPerLane is a Fibonacci number, which spreads the probes evenly.
+	probesPerLane = 377
+)
+
+// culture is the organism, with the light that it has had since it last moved.
+type culture struct {
+	organism *model.Organism
+	tick     time.Duration
+	blink    time.Duration
+
+	light   []float64 // on each lane now
+	felt    []float64 // the same, but for a blink
+	inDark  time.Duration
+	dose    []float64 // light × seconds, in this tick
+	pattern model.Pattern
+
+	probes []int32 // probesPerLane places in a slide for each lane; negative outside the beam
+}
+
+func newCulture(o Opts) (*culture, error) {
+	organism, err := model.NewOrganism(o.Chip.Cities, o.Organism, o.Seed)
+	if err != nil {
+		return nil, err
+	}
+	lanes := len(organism.X())
+	c := &culture{
+		organism: organism, tick: time.Duration(float64(Tick) / o.Vigour), pattern: make(model.Pattern, lanes),
+		light: make([]float64, lanes), felt: make([]float64, lanes), dose: make([]float64, lanes),
+	}
+	if o.Vigour > 1 {
+		c.blink = blink
+	}
+	return c, nil
+}
+
+// place finds the projector pixels that light each lane.
+func (c *culture) place(s *setup, l layout) {
+	c.probes = c.probes[:0]
+	size, at := s.projector.size, newPlacement(l.pose)
+	for lane := range s.plate.axes {
+		for i := range probesPerLane {
+			along, across := (float64(i)+0.5)/probesPerLane, (float64(i*233%probesPerLane)+0.5)/probesPerLane
+			p := s.projector.pixel(at.table(s.plate.at(lane, along, 2*across-1)).Sub(l.slip))
+			x, y := int(math.Floor(p.X)), int(math.Floor(p.Y))
+			if x < 0 || y < 0 || x >= size.X || y >= size.Y {
+				x, y = -1, 0
+			}
+			c.probes = append(c.probes, int32(4*(y*size.X+x)))
+		}
+	}
+}
+
+// shine works out the light that a slide puts on each lane. The organism minds
+// blue most and red least.
+func (c *culture) shine(s slide) {
+	clear(c.light)
+	if s.RGBA == nil {
+		return
+	}
+	for lane := range c.light {
+		sum := 0
+		for _, i := range c.probes[lane*probesPerLane:][:probesPerLane] {
+			if i >= 0 {
+				sum += 3*int(s.Pix[i]) + 7*int(s.Pix[i+1]) + 10*int(s.Pix[i+2])
+			}
+		}
+		c.light[lane] = float64(sum) / (20 * 255 * probesPerLane)
+	}
+}
+
+// live takes the organism from one age to another, under the present light.
+func (c *culture) live(from, until time.Duration) {
+	dark := slices.Max(c.light) < feltDose
+	for from < until {
+		next := min(until, (from/c.tick+1)*c.tick)
+		if c.inDark += next - from; !dark {
+			c.inDark = 0
+		}
+		if !dark || c.inDark > c.blink {
+			copy(c.felt, c.light)
+		}
+		for lane, light := range c.felt {
+			c.dose[lane] += light * (next - from).Seconds()
+		}
+		if from = next; from%c.tick == 0 {
+			c.move()
+		}
+	}
+}
+
+func (c *culture) move() {
+	for lane, dose := range c.dose {
+		c.pattern[lane] = dose >= feltDose*c.tick.Seconds()
+	}
+	clear(c.dose)
+	c.organism.Step(c.pattern)
+}

@@ -1,0 +1,70 @@
+package emulator
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"time"
+)
+
+const stateVersion = 1
+
+// stateHeader starts a saved state. Each lane's dose follows as a float64, and
+// then the organism's own state. All is little-endian.
+type stateHeader struct {
+	Version      uint8
+	Cities       uint8
+	Begun        bool
+	StartSeconds int64 // Unix time
+	StartNanos   int32
+	Now, BeganAt time.Duration
+}
+
+// MarshalBinary returns the rig's time and its organism. All else follows from
+// the options.
+func (r *Rig) MarshalBinary() ([]byte, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	header := stateHeader{stateVersion, uint8(r.cities), r.begun, r.start.Unix(), int32(r.start.Nanosecond()), r.now, r.beganAt}
+	data, headerErr := binary.Append(nil, binary.LittleEndian, header)
+	data, doseErr := binary.Append(data, binary.LittleEndian, r.culture.dose)
+	organism, err := r.culture.organism.MarshalBinary()
+	return append(data, organism...), errors.Join(headerErr, doseErr, err)
+}
+
+// UnmarshalBinary restores a state into a new rig that was built with the same
+// options. Its clock goes on from the saved time, and its projector is black.
+// A [PowerCut] or [StopPressed] up to the next step does not strike again.
+func (r *Rig) UnmarshalBinary(data []byte) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var header stateHeader
+	n, err := binary.Decode(data, binary.LittleEndian, &header)
+	switch {
+	case err != nil:
+		return fmt.Errorf("emulator: the saved state is cut short: %w", err)
+	case header.Version != stateVersion:
+		return fmt.Errorf("emulator: the saved state has version %d, and this program reads %d", header.Version, stateVersion)
+	case int(header.Cities) != r.cities:
+		return fmt.Errorf("emulator: the saved state is of a chip for %d cities, not %d", header.Cities, r.cities)
+	case header.BeganAt < 0 || header.Now < header.BeganAt:
+		return errors.New("emulator: the times in the saved state are damaged")
+	}
+	dose := make([]float64, len(r.culture.dose))
+	m, err := binary.Decode(data[n:], binary.LittleEndian, dose)
+	if err == nil {
+		err = r.culture.organism.UnmarshalBinary(data[n+m:])
+	}
+	if err != nil {
+		return fmt.Errorf("emulator: the saved organism is damaged: %w", err)
+	}
+	r.culture.dose = dose
+	r.start = time.Unix(header.StartSeconds, int64(header.StartNanos)).In(r.start.Location())
+	r.now, r.begun, r.beganAt, r.pace = header.Now, header.Begun, header.BeganAt, pace{}
+	r.screen.given, r.screen.history = slide{}, []lighting{{since: r.now}}
+	if r.begun {
+		r.faults.skipEndings(r.age())
+	}
+	r.refresh()
+	return nil
+}
