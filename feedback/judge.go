@@ -1,0 +1,68 @@
+package feedback
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/amoebarig/amoebarig/model"
+)
+
+// judge watches the steps for a tour.
+type judge struct {
+	opts Opts
+	seen bool // some step has been measured
+
+	body, light streak
+}
+
+// streak is a row of steps that have spelled the same tour.
+type streak struct {
+	tour  model.Tour
+	steps int
+	since time.Duration
+}
+
+func (s *streak) extend(tour model.Tour, spelled bool, elapsed time.Duration) {
+	switch {
+	case !spelled:
+		*s = streak{}
+	case slices.Equal(tour, s.tour):
+		s.steps++
+	default:
+		*s = streak{tour: tour, steps: 1, since: elapsed}
+	}
+}
+
+// see returns the result if s ends the run. A step that was not measured breaks
+// both streaks.
+func (j *judge) see(s Step) (Result, bool) {
+	if s.State != Measured {
+		j.body, j.light = streak{}, streak{}
+		return Result{}, false
+	}
+	j.seen = true
+	n, chip := len(j.opts.Map.Cities), j.opts.ChipCities
+
+	tour, spelled := model.ReadTour(mapLanes(s.X, n, chip), j.opts.Full)
+	j.body.extend(tour, spelled, s.Elapsed)
+	if j.body.steps >= j.opts.FullSteps {
+		return j.solved(tour, "the organism fills one lane in each row and column"), true
+	}
+
+	// A script's light says nothing about this organism.
+	if j.opts.Steady == 0 || j.opts.Script != nil {
+		return Result{}, false
+	}
+	tour, spelled = mapLanes(s.Lit, n, chip).Tour()
+	j.light.extend(tour, spelled, s.Elapsed)
+	if spelled && s.Elapsed-j.light.since >= j.opts.Steady {
+		return j.solved(tour, fmt.Sprintf("the light has spelled one tour for %v", j.opts.Steady)), true
+	}
+	return Result{}, false
+}
+
+func (j *judge) solved(tour model.Tour, reason string) Result {
+	m := j.opts.Map
+	return Result{Status: Solved, Reason: reason, Tour: tour, Length: m.Length(tour), RouteRatio: m.RouteRatio(tour)}
+}
