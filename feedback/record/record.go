@@ -1,0 +1,126 @@
+// Package record keeps a run in a folder, and reads it back.
+//
+// The folder holds run.db, a SQLite database that is committed at every step,
+// the frames as PNG files under frames/, and the files that its creator
+// attaches. A [Writer] is a feedback.Recorder. Any number of [Reader]s may read
+// while one Writer writes.
+package record
+
+import (
+	"database/sql"
+	_ "embed" // for the schema
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"time"
+
+	_ "modernc.org/sqlite" // the driver
+
+	"github.com/amoebarig/amoebarig/model"
+)
+
+const (
+	// formatVersion is kept in SQLite's user_version.
+	formatVersion = 1
+	databaseName  = "run.db"
+	// timeLayout is RFC 3339 with a fixed width, so that times sort as text.
+	timeLayout = "2006-01-02T15:04:05.000000Z07:00"
+)
+
+//go:embed schema.sql
+var schema string
+
+// Info is what is known of a run before its first step.
+type Info struct {
+	// Program is the version of the program that began the run.
+	Program string    `json:"program"`
+	Started time.Time `json:"started"`
+	Seed    uint64    `json:"seed"`
+	// Dry is set where the rig and the organism were emulated.
+	Dry bool `json:"dry"`
+	// Control is "" for an experiment, or "blind", "dark" or "yoked:DIR".
+	Control string        `json:"control"`
+	Period  time.Duration `json:"period_ns"`
+	// ChipCities is the chip's n. Steps hold n² lanes, though the map may use fewer.
+	ChipCities int       `json:"chip_cities"`
+	Map        model.Map `json:"map"`
+	// Nu is the light rule's weight on distance.
+	Nu float64 `json:"nu"`
+	// Full is the occupancy from which a lane counted as full.
+	Full float64 `json:"full"`
+	// Config is the settings file that the run was started with, if any.
+	Config string `json:"config"`
+	// Devices holds what the devices said of themselves, such as the camera's
+	// exposure as it was read back.
+	Devices map[string]string `json:"devices"`
+}
+
+// openDatabase opens one connection to the file, with SQLite's URI parameters.
+func openDatabase(path, parameters string) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: path, RawQuery: "_pragma=busy_timeout(10000)&" + parameters}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1)
+	return db, nil
+}
+
+// findDatabase returns the path of dir's database, if dir is a run folder.
+func findDatabase(dir string) (string, error) {
+	path := filepath.Join(dir, databaseName)
+	_, err := os.Stat(path)
+	if errors.Is(err, fs.ErrPermission) {
+		return "", err
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s is no run folder, for it has no %s: name the folder that `run` wrote", dir, databaseName)
+	}
+	return path, nil
+}
+
+func checkVersion(db *sql.DB) error {
+	var version int
+	if err := db.QueryRow("PRAGMA user_version").Scan(&version); err != nil {
+		return err
+	}
+	if version > formatVersion {
+		return fmt.Errorf("its format is version %d, and this program knows up to %d: use a newer amoebarig", version, formatVersion)
+	}
+	if version < 1 {
+		return errors.New("it is not a record of amoebarig's")
+	}
+	return nil
+}
+
+// writeFile puts data at path whole or not at all, even if the power fails.
+func writeFile(path string, data []byte) error {
+	partial := path + ".part"
+	f, err := os.Create(partial)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+		return errors.Join(err, os.Remove(partial))
+	}
+	return os.Rename(partial, path)
+}
+
+// syncFolder makes the names in a folder survive a power cut.
+func syncFolder(dir string) error {
+	f, err := os.Open(dir)
+	if err != nil {
+		return err
+	}
+	// Some network and FAT file systems cannot sync a folder. A run can do without.
+	_ = f.Sync()
+	return f.Close()
+}

@@ -1,0 +1,53 @@
+-- One row. info is JSON. result is JSON once the run has ended, and NULL before.
+CREATE TABLE run (
+    info   TEXT NOT NULL,
+    result TEXT
+);
+
+CREATE TABLE steps (
+    step          INTEGER PRIMARY KEY,
+    time          TEXT NOT NULL,    -- RFC 3339, UTC
+    elapsed_ns    INTEGER NOT NULL, -- the tick, from the run's start
+    state         TEXT NOT NULL,    -- measured, missed or paused
+    cause         TEXT NOT NULL,
+    x             TEXT,             -- a JSON array in lane order; NULL without a trustworthy frame
+    lit           TEXT NOT NULL,    -- a 0 or 1 for each lane
+    drift_x       REAL NOT NULL,
+    drift_y       REAL NOT NULL,
+    drift_turn    REAL NOT NULL,
+    drift_stretch REAL NOT NULL,
+    late_ns       INTEGER NOT NULL,
+    frame_ns      INTEGER NOT NULL,
+    compute_ns    INTEGER NOT NULL,
+    dark_ns       INTEGER NOT NULL,
+    celsius       REAL,
+    humidity      REAL,
+    frame_left    INTEGER NOT NULL, -- where the saved frame lies in the camera's picture
+    frame_top     INTEGER NOT NULL
+);
+
+CREATE TABLE events (
+    id   INTEGER PRIMARY KEY,
+    step INTEGER NOT NULL,
+    time TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    text TEXT NOT NULL
+);
+
+CREATE TABLE lanes (
+    position INTEGER PRIMARY KEY, -- in x and lit, from 0
+    lane     TEXT NOT NULL
+);
+
+-- At most one row: the state of an emulated rig after the last step.
+CREATE TABLE checkpoint (
+    id    INTEGER PRIMARY KEY CHECK (id = 1),
+    state BLOB NOT NULL
+);
+
+-- A row for each step and lane, for reading from Python or R.
+CREATE VIEW occupancy AS
+SELECT step, time, lane,
+       json_extract(steps.x, '$[' || position || ']') AS x,
+       CAST(substr(steps.lit, position + 1, 1) AS INTEGER) AS lit
+FROM steps CROSS JOIN lanes;
