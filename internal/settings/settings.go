@@ -1,0 +1,184 @@
+// Package settings reads rig.yaml, the environment and flags into one checked
+// value. Flags win over the environment, and that over the file.
+package settings
+
+import (
+	"image/color"
+	"time"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/internal/labio"
+	"github.com/amoebarig/amoebarig/model"
+)
+
+// FileName is the settings file that is looked for in the working folder.
+const FileName = "rig.yaml"
+
+// formatVersion is the newest version of the settings file.
+const formatVersion = 1
+
+// Settings is every setting, checked. Paths are ready to be opened. The table
+// in keys.go gives each field's key, default and meaning.
+type Settings struct {
+	// File is the absolute path of the settings file, or "" if there is none.
+	File string
+
+	Step        time.Duration
+	Map         string
+	MapEncoding string
+	Calibration string
+	Chip        calibration.Chip
+	Camera      Camera
+	Projector   Projector
+	Light       Light
+	Measure     Measure
+	Tour        Tour
+	Run         Run
+	Frames      Frames
+	// Bench holds the pins and the climate sensor's bus.
+	Bench    labio.Opts
+	WarmUp   time.Duration
+	Climate  Climate
+	Web      Web
+	Webhook  string
+	Emulator Emulator
+
+	version int
+	given   map[string]bool
+}
+
+// Camera is the camera section. A nil control is locked where the camera has it.
+type Camera struct {
+	Source                              string
+	Width, Height                       int
+	Format                              string
+	FPS                                 float64
+	Exposure, Gain, Focus, WhiteBalance *float64
+	Timeout, FrozenAfter                time.Duration
+}
+
+// The values of projector.driver.
+const (
+	DriverX11         = "x11"
+	DriverFramebuffer = "framebuffer"
+)
+
+// Projector is the projector section.
+type Projector struct {
+	Driver          string
+	Display, Output string // for X11
+	Device, Console string // for a framebuffer
+}
+
+// Light is the light section.
+type Light struct {
+	Color     color.RGBA
+	Level     float64
+	Distances string // paper or reduced
+	Lambda    float64
+	Mu        float64
+	Nu        *float64
+	Hold      time.Duration
+	Safe      string // dark or lit
+}
+
+// Measure is the measure section.
+type Measure struct {
+	Mode     string // area or reach
+	Track    bool
+	AimEvery int
+}
+
+// Tour is the tour section.
+type Tour struct {
+	Full   float64
+	Steps  int
+	Steady time.Duration
+}
+
+// Run is the run section.
+type Run struct {
+	Limit   time.Duration
+	Control Control
+}
+
+// The kinds of control run.
+const (
+	ControlBlind = "blind"
+	ControlDark  = "dark"
+	ControlYoked = "yoked"
+)
+
+// Control is the condition of a control run. The zero value is an experiment.
+type Control struct {
+	Kind string
+	Dir  string // the run whose patterns a yoked run plays
+}
+
+func (c Control) String() string {
+	if c.Kind == ControlYoked {
+		return c.Kind + ":" + c.Dir
+	}
+	return c.Kind
+}
+
+// Frames is the frames section.
+type Frames struct {
+	Keep    int    // -1 for all
+	MinFree uint64 // bytes
+}
+
+// Climate holds the alarm limits, in °C and percent. Nil is no limit.
+type Climate struct {
+	MinTemperature, MaxTemperature *float64
+	MinHumidity, MaxHumidity       *float64
+}
+
+// WebOff, as web.listen, serves no page.
+const WebOff = "off"
+
+// Web is the web section.
+type Web struct {
+	Listen, Token string
+}
+
+// Emulator is the emulator section.
+type Emulator struct {
+	Model                    string
+	Mods                     []string
+	DeltaIn, DeltaOut, Delta float64
+	Veins                    bool
+	Width, Height            int
+	Speed                    float64
+	Faults                   []string
+}
+
+// Given reports whether the file, the environment or a flag set the key.
+func (s *Settings) Given(key string) bool { return s.given[key] }
+
+// Organism returns the parameters of the emulated organism, in a chip.
+func (s *Settings) Organism() (model.OrganismOpts, error) {
+	params, err := model.Variant(s.Emulator.Model, s.Emulator.Mods...)
+	o := params.Organism
+	o.OnChip, o.DeltaIn, o.DeltaOut, o.Delta = true, s.Emulator.DeltaIn, s.Emulator.DeltaOut, s.Emulator.Delta
+	return o, err
+}
+
+// Rule returns the parameters of the light rule. Two of the paper's
+// modifications change the rule and not the organism; they apply in dry runs.
+func (s *Settings) Rule(dry bool) (model.RuleOpts, error) {
+	o := model.DefaultRuleOpts()
+	if dry {
+		params, err := model.Variant(s.Emulator.Model, s.Emulator.Mods...)
+		if err != nil {
+			return o, err
+		}
+		o = params.Rule
+	}
+	o.Lambda, o.Mu, o.Reduced = s.Light.Lambda, s.Light.Mu, s.Light.Distances == "reduced"
+	o.Blind = s.Run.Control.Kind == ControlBlind
+	if nu := s.Light.Nu; nu != nil {
+		o.Nu, o.Blind = *nu, o.Blind || *nu == 0
+	}
+	return o, nil
+}

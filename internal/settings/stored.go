@@ -1,0 +1,123 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/viper"
+
+	"github.com/amoebarig/amoebarig/internal/usage"
+)
+
+// The names that a run folder gives to its copies of the map and the calibration.
+const (
+	StoredMap         = "map.csv"
+	StoredCalibration = "calibration.json"
+)
+
+// hidden stands in a stored camera source for what might be a password.
+const hidden = "***"
+
+// These match the user and password of a URL; and its query, or a password
+// property of GStreamer's network sources.
+var (
+	urlUser      = regexp.MustCompile(`://[^/\s]*@`)
+	secretValues = regexp.MustCompile(`(://[^?\s]*\?|\b(?:user-pw|proxy-pw|passphrase|password)=)(?:"[^"]*"|\S+)`)
+)
+
+func hideCredentials(source string) string {
+	return secretValues.ReplaceAllString(urlUser.ReplaceAllString(source, "://"+hidden+"@"), "${1}"+hidden)
+}
+
+// Stored returns the settings as the rig.yaml of a run folder: every key, naming
+// the folder's own map and calibration, and without secrets.
+func (s *Settings) Stored() ([]byte, error) {
+	here, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	stored := *s
+	for _, k := range stored.keys() {
+		stored.anchor(k, here)
+	}
+	stored.Map, stored.MapEncoding, stored.Calibration = StoredMap, "", StoredCalibration
+	stored.Camera.Source = hideCredentials(stored.Camera.Source)
+	if stored.Web.Token != "" {
+		stored.Web.Listen = Default().Web.Listen // another address would need the token
+	}
+	keys := slices.DeleteFunc(stored.keys(), func(k key) bool { return k.is(isSecret) })
+	return render("# The settings of this run, without its secrets.\n", keys, func(k key) string {
+		return entry(k, k.value.get())
+	}), nil
+}
+
+// OfRun returns the settings that the run in dir was made with, and no others.
+func OfRun(dir string) (*Settings, error) {
+	l := &layers{viper: viper.New()}
+	if err := l.readFile(Sources{File: filepath.Join(dir, FileName)}); err != nil {
+		return nil, usage.Wrap(err)
+	}
+	s := Default()
+	return s, usage.Wrap(l.apply(s, func(key) bool { return true }))
+}
+
+// Changed returns the settings of the run in dir, with whatever the sources give
+// laid over them, and the names of the keys that this changes.
+func Changed(dir string, from Sources) (*Settings, []string, error) {
+	return overlay(dir, from, func(*layers, key) bool { return true })
+}
+
+// Resumed is like Changed, but takes only the keys that have no bearing on what
+// the experiment means, such as where the camera is plugged in. To give another
+// value for any other key by a flag is an error.
+func Resumed(dir string, from Sources) (*Settings, []string, error) {
+	s, changed, err := overlay(dir, from, func(l *layers, k key) bool {
+		return k.is(isLocal) || strings.HasPrefix(l.origin[k.name], "--")
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	var errs []error
+	for _, k := range s.keys() {
+		if !k.is(isLocal) && slices.Contains(changed, k.name) {
+			errs = append(errs, fmt.Errorf("%s cannot change in the middle of a run: leave it out, or start a new run", k.name))
+		}
+	}
+	return s, changed, usage.Wrap(errors.Join(errs...))
+}
+
+// SourceIsHidden reports whether the camera's source came from a run folder,
+// which kept it without its password.
+func (s *Settings) SourceIsHidden() bool { return strings.Contains(s.Camera.Source, hidden) }
+
+func overlay(dir string, from Sources, wanted func(*layers, key) bool) (*Settings, []string, error) {
+	s, err := OfRun(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	before := *s
+	l, err := readLayers(from)
+	if err != nil {
+		return nil, nil, usage.Wrap(err)
+	}
+	err = l.apply(s, func(k key) bool {
+		_, given := l.text(k.name)
+		return given && wanted(l, k)
+	})
+	if err != nil {
+		return nil, nil, usage.Wrap(err)
+	}
+	var changed []string
+	old := before.keys()
+	for i, k := range s.keys() {
+		if !k.is(isSecret) && hideCredentials(k.value.get()) != hideCredentials(old[i].value.get()) {
+			changed = append(changed, k.name)
+		}
+	}
+	return s, changed, usage.Wrap(s.validate())
+}
