@@ -1,0 +1,14 @@
+NAME: seven
+COMMENT: Two clusters of three, and a city between them
+TYPE: TSP
+DIMENSION: 7
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 10
+2 100 45
+3 15 40
+4 55 15
+5 115 10
+6 20 0
+7 90 20
+EOF
