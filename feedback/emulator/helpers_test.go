@@ -3,8 +3,11 @@ package emulator_test
 import (
 	"image"
 	"image/color"
+	"math"
 	"testing"
 	"time"
+
+	"periph.io/x/conn/v3/physic"
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback/emulator"
@@ -67,4 +70,45 @@ func mask(rig *emulator.Rig, lanes ...int) *image.RGBA {
 		eachPixel(truth.ProjectorOutline(lane), func(x, y int) { picture.SetRGBA(x, y, color.RGBA{255, 255, 255, 255}) })
 	}
 	return picture
+}
+
+// small returns a rig for four cities that is quick to draw.
+func small(faults ...emulator.Fault) emulator.Opts {
+	o := emulator.DefaultOpts()
+	o.Chip.Cities, o.Chip.HubRadius, o.Chip.LaneWidth = 4, 4*physic.MilliMetre, physic.MilliMetre
+	o.Camera, o.Projector, o.Faults = image.Pt(320, 240), image.Pt(300, 260), faults
+	return o
+}
+
+// withScene returns the options with their typical scene changed.
+func withScene(o emulator.Opts, change func(*emulator.Scene)) emulator.Opts {
+	scene := emulator.TypicalScene(o.Seed)
+	change(&scene)
+	o.Scene = &scene
+	return o
+}
+
+// meanColour returns the mean red, green and blue within an outline.
+func meanColour(picture *image.RGBA, outline calibration.Polygon) (mean [3]float64) {
+	count := 0.0
+	eachPixel(outline, func(x, y int) {
+		count++
+		for c := range mean {
+			mean[c] += (float64(picture.Pix[picture.PixOffset(x, y)+c]) - mean[c]) / count
+		}
+	})
+	return mean
+}
+
+// green returns how bright a lane is in a frame taken now.
+func green(tb testing.TB, rig *emulator.Rig, lane int) float64 {
+	tb.Helper()
+	return meanColour(settledFrame(tb, rig), rig.Truth().CameraOutline(lane))[1]
+}
+
+func near(tb testing.TB, what string, got, want, tolerance float64) {
+	tb.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		tb.Errorf("%s is %.4g, want %.4g ± %g", what, got, want, tolerance)
+	}
 }

@@ -155,7 +155,7 @@ func (s *Scene) validate() error {
 	return errors.Join(
 		s.Camera.validate("the camera's"), s.Projector.validate("the projector's"),
 		within("the delay in seconds", s.Delay.Seconds(), 0, 60),
-		within("the frame period in seconds", s.FramePeriod.Seconds(), 0.001, 60),
+		within("the frame period in seconds", s.FramePeriod.Seconds(), 1e-6, 60),
 		within("the noise", s.Noise, 0, 30),
 		within("the agar's light", s.Agar, 0, 100), within("the plate's light", s.Plate, 0, 100),
 		within("the lamp's unevenness", s.Uneven, 0, 1),

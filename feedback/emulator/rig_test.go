@@ -1,0 +1,111 @@
+package emulator_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"image"
+	"math"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"periph.io/x/conn/v3/display"
+
+	"github.com/amoebarig/amoebarig/feedback/emulator"
+)
+
+var _ display.Drawer = (*emulator.Rig)(nil)
+
+func save(t *testing.T, rig *emulator.Rig) []byte {
+	t.Helper()
+	state, err := rig.MarshalBinary()
+	must(t, err)
+	return state
+}
+
+func TestRestoredRigGoesOnAsIfNeverStopped(t *testing.T) {
+	o := small(emulator.Fault{Kind: emulator.Drift, Step: 3, Steps: 20})
+	first := build(t, o)
+	sleep(t, first, 5*time.Second)
+	first.Begin()
+	show(t, first, mask(first, 1, 2))
+	sleep(t, first, 64*time.Second) // part of a tick, so that a dose is pending
+	o.Start = time.Now()
+	second := build(t, o)
+	must(t, second.UnmarshalBinary(save(t, first)))
+	if !second.Now().Equal(first.Now()) {
+		t.Errorf("the clock shows %v, want %v", second.Now(), first.Now())
+	}
+	for _, rig := range []*emulator.Rig{first, second} {
+		show(t, rig, mask(rig, 8))
+		sleep(t, rig, time.Minute)
+	}
+	if !bytes.Equal(frame(t, first).Pix, frame(t, second).Pix) || !bytes.Equal(save(t, first), save(t, second)) {
+		t.Error("the two rigs have parted")
+	}
+}
+
+func TestDamagedStatesAreRefused(t *testing.T) {
+	rig := build(t, small())
+	state := save(t, rig)
+	for n := range state {
+		if rig.UnmarshalBinary(state[:n]) == nil {
+			t.Fatalf("%d of %d bytes were taken for a state", n, len(state))
+		}
+	}
+	if err := build(t, emulator.DefaultOpts()).UnmarshalBinary(state); err == nil || !strings.Contains(err.Error(), "4 cities") {
+		t.Errorf("another chip's state gives %v", err)
+	}
+	state[0] = 9
+	if err := rig.UnmarshalBinary(state); err == nil || !strings.Contains(err.Error(), "version 9") {
+		t.Errorf("a later version gives %v", err)
+	}
+}
+
+func TestSpeedPacesTheRigFromBegin(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		o := small()
+		o.Speed = 60
+		rig, start := build(t, o), time.Now()
+		sleep(t, rig, time.Hour)
+		rig.Begin()
+		for range 10 {
+			sleep(t, rig, time.Minute)
+			time.Sleep(300 * time.Millisecond) // the controller's work, which is made up
+		}
+		near(t, "ten minutes at 60 times real time", time.Since(start).Seconds(), 10.3, 0.001)
+
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		before := rig.Now()
+		if err := rig.SleepUntil(ctx, before.Add(time.Hour)); !errors.Is(err, context.DeadlineExceeded) || !rig.Now().Equal(before) {
+			t.Errorf("a cancelled sleep gives %v and moves the clock by %v", err, rig.Now().Sub(before))
+		}
+	})
+}
+
+func TestBadOptionsAreRefusedByName(t *testing.T) {
+	for want, change := range map[string]func(*emulator.Opts){
+		"chip.cities":   func(o *emulator.Opts) { o.Chip.Cities = -1 },
+		"overlap":       func(o *emulator.Opts) { o.Chip.Cities = 12 },
+		"camera is 0×9": func(o *emulator.Opts) { o.Camera = image.Pt(0, 9) },
+		"speed":         func(o *emulator.Opts) { o.Speed = math.NaN() },
+		"vigour":        func(o *emulator.Opts) { o.Vigour = -1 },
+		"delta-in":      func(o *emulator.Opts) { o.Organism.DeltaIn = -1 },
+		"frame period":  func(o *emulator.Opts) { o.Scene = &emulator.Scene{} },
+		"unknown fault": func(o *emulator.Opts) { o.Faults = []emulator.Fault{{Kind: "flood", Step: 1}} },
+	} {
+		o := emulator.DefaultOpts()
+		change(&o)
+		if _, err := emulator.New(o); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	for _, still := range []emulator.Still{{X: make([]float64, 9)}, {X: append(make([]float64, 15), 1.5)}, {Brighter: -2}} {
+		if build(t, small()).Stage(still) == nil {
+			t.Errorf("%+v was staged", still)
+		}
+	}
+}
