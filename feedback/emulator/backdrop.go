@@ -149,10 +149,10 @@ func (p *painter) addLanePixel(index int, q point, light float32) float32 {
 // net of veins, which swells towards the middle of the hub.
 func (p *painter) thickness(q point) float32 {
 	x, y := q.X*p.perMM, q.Y*p.perMM
-	const usual = 0.6
-	detail := mix(usual, 0.7*p.texture.mottle.at(x, y)+0.6*p.texture.net.at(x, y), p.contrast)
+	const usual = 0.45
+	detail := mix(usual, max(1.4*p.texture.mottle.at(x, y)-0.4, 0)+0.6*p.texture.net.at(x, y), p.contrast)
 	inwards := float32(max(0, 1-q.Dot(q)/(p.plate.hub*p.plate.hub)))
-	return float32(p.scene.Faintest) + detail*(1+0.3*inwards) + 1.5*inwards
+	return float32(p.scene.Faintest) + detail*(1+0.3*inwards) + 1.7*inwards
 }
 
 // vein returns the share of a pixel that the one winding vein of a lane covers.

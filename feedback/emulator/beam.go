@@ -51,7 +51,7 @@ func newBeam(s *setup) *beam {
 	// Reading the field between its pixels blurs it by a variance of 1/6 already.
 	seen := math.Hypot(s.projector.spread(), s.camera.spread()) * s.projector.scale
 	b.kernel = gaussian(max(seen*seen-1.0/6, 0.01))
-	b.border = len(b.kernel) + 1
+	b.border = 2 * len(b.kernel)
 	b.stride = s.projector.size.X + 2*b.border
 	return b
 }

@@ -102,7 +102,7 @@ func (e *exposure) drawBranch(lane int, x, pulse float32) {
 		sheet     = 0.25 // lane lengths behind the front that never thin
 		thinning  = edge(12)
 	)
-	bulge, swelling := roundness*4*x*(1-x), min(0.5, 5*x)
+	bulge, swelling := roundness*4*x*(1-x), min(0.45, 5*x)
 	for i := range e.lanes[lane] {
 		p := &e.lanes[lane][i]
 		behind := x + bulge*p.lead - p.along

@@ -156,14 +156,22 @@ func TestBranchCoversItsOccupancyOrThinsToAVein(t *testing.T) {
 
 func TestOrganismHasTheColourOfPhotographs(t *testing.T) {
 	rig := build(t, small())
-	outline := rig.Truth().CameraOutline(3)
-	agar := meanColour(frame(t, rig), outline)
+	lanes := func() (mean [3]float64) {
+		picture, truth := frame(t, rig), rig.Truth()
+		for lane := range truth.Lanes {
+			for c, v := range meanColour(picture, truth.CameraOutline(lane)) {
+				mean[c] += v / 16
+			}
+		}
+		return mean
+	}
+	agar := lanes()
 	must(t, rig.Stage(emulator.Still{X: slices.Repeat([]float64{1}, 16)}))
-	body := meanColour(frame(t, rig), outline)
+	body := lanes()
 	near(t, "the loss of red", 1-body[0]/agar[0], 0.13, 0.03)
 	near(t, "the loss of blue", 1-body[2]/agar[2], 0.38, 0.05)
 	sleep(t, rig, 25*time.Second)
-	if thick := meanColour(frame(t, rig), outline); math.Abs(thick[2]-body[2]) < 2 {
+	if thick := lanes(); math.Abs(thick[2]-body[2]) < 2 {
 		t.Errorf("blue is %.1f, and %.1f a quarter of a pulse later", body[2], thick[2])
 	}
 }

@@ -20,19 +20,20 @@ type Rig struct {
 	wiring   Wiring
 	pins     pins
 
-	mu      sync.Mutex
-	start   time.Time
-	now     time.Duration // since start
-	begun   bool
-	beganAt time.Duration
-	pace    pace
-	faults  schedule
-	layout  layout
-	still   *Still
-	screen  screen
-	shining slide // what the culture's light was worked out from
-	culture *culture
-	lens    *camera
+	mu       sync.Mutex
+	start    time.Time
+	now      time.Duration // since start
+	begun    bool
+	beganAt  time.Duration
+	pace     pace
+	faults   schedule
+	layout   layout
+	still    *Still
+	screen   screen
+	shining  slide // what the culture's light was worked out from
+	restored restoredLight
+	culture  *culture
+	lens     *camera
 }
 
 // New builds a rig. Its lanes are empty, its projector is black and its wired
@@ -80,7 +81,8 @@ func (r *Rig) age() time.Duration {
 // refresh brings the chip's place and the light on it up to date. It follows every change.
 func (r *Rig) refresh() {
 	if r.suffers(ProjectorLost) || r.suffers(ResolutionChanged) {
-		r.screen.given = slide{}
+		r.screen.given, r.restored.on = slide{}, false
+		r.culture.shine(slide{})
 	}
 	l := lighting{since: r.now, lamp: r.pins.backlight.allows()}
 	if r.pins.shutter.allows() && !r.scene.ProjectorOff {
@@ -99,7 +101,7 @@ func (r *Rig) refresh() {
 		r.layout = layout
 		r.culture.place(r.setup, layout)
 	}
-	if moved || l.slide != r.shining {
+	if !r.restored.on && (moved || l.slide != r.shining) {
 		r.shining = l.slide
 		r.culture.shine(l.slide)
 	}
@@ -123,7 +125,7 @@ func (r *Rig) Halt() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.screen.given = slide{}
-	r.refresh()
+	r.shown()
 	return nil
 }
 
@@ -145,6 +147,15 @@ func (r *Rig) Draw(to image.Rectangle, src image.Image, from image.Point) error 
 		return fmt.Errorf("the emulated projector has changed from %d×%d to %d×%d pixels", size.X, size.Y, size.X*3/4, size.Y*3/4)
 	}
 	r.screen.draw(to, src, from)
-	r.refresh()
+	r.shown()
 	return nil
+}
+
+// shown follows each new picture.
+func (r *Rig) shown() {
+	if r.restored.on && (r.now > r.restored.at || r.screen.given.RGBA != nil) {
+		r.restored.on = false
+		r.culture.shine(r.shining)
+	}
+	r.refresh()
 }

@@ -38,7 +38,11 @@ func TestRestoredRigGoesOnAsIfNeverStopped(t *testing.T) {
 	if !second.Now().Equal(first.Now()) {
 		t.Errorf("the clock shows %v, want %v", second.Now(), first.Now())
 	}
+	show(t, second, image.Black)
 	for _, rig := range []*emulator.Rig{first, second} {
+		sleep(t, rig, 20*time.Second)
+		show(t, rig, image.Black)
+		sleep(t, rig, 10*time.Second)
 		show(t, rig, mask(rig, 8))
 		sleep(t, rig, time.Minute)
 	}

@@ -110,7 +110,7 @@ func TypicalScene(seed uint64) Scene {
 		Delay: d.milliseconds(40, 160), FramePeriod: time.Second / 30, Noise: 1.5,
 		Agar: d.between(0.52, 0.62), Plate: 0.012, Uneven: d.between(0.1, 0.25), LampWander: 0.03, ColourWander: 0.01,
 		BeamOnAgar: 0.22, BeamOnPlate: 0.12, Glare: 0.05,
-		Dust: 12, Pulse: 0.12, Faintest: 0.6,
+		Dust: 12, Pulse: 0.12, Faintest: 0.5,
 	}
 }
 

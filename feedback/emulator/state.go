@@ -4,13 +4,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
 const stateVersion = 1
 
-// stateHeader starts a saved state. Each lane's dose follows as a float64, and
-// then the organism's own state. All is little-endian.
+// stateHeader starts a saved state. Each lane's dose follows as a float64,
+// then each lane's light, then the organism's own state. All is little-endian.
 type stateHeader struct {
 	Version      uint8
 	Cities       uint8
@@ -20,20 +21,29 @@ type stateHeader struct {
 	Now, BeganAt time.Duration
 }
 
-// MarshalBinary returns the rig's time and its organism. All else follows from
-// the options.
+// restoredLight is the light of a saved state. The picture that made it is too
+// large to save, so it stays on the organism until another replaces it. Black
+// that is drawn before time has moved, as by a program that starts, does not.
+type restoredLight struct {
+	on bool
+	at time.Duration
+}
+
+// MarshalBinary returns the rig's time, its organism and the light on it. All
+// else follows from the options.
 func (r *Rig) MarshalBinary() ([]byte, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	header := stateHeader{stateVersion, uint8(r.cities), r.begun, r.start.Unix(), int32(r.start.Nanosecond()), r.now, r.beganAt}
 	data, headerErr := binary.Append(nil, binary.LittleEndian, header)
-	data, doseErr := binary.Append(data, binary.LittleEndian, r.culture.dose)
+	data, doseErr := binary.Append(data, binary.LittleEndian, slices.Concat(r.culture.dose, r.culture.light))
 	organism, err := r.culture.organism.MarshalBinary()
 	return append(data, organism...), errors.Join(headerErr, doseErr, err)
 }
 
 // UnmarshalBinary restores a state into a new rig that was built with the same
-// options. Its clock goes on from the saved time, and its projector is black.
+// options. Its clock goes on from the saved time, and the organism has the
+// saved light until the next step draws a picture, though frames do not show it.
 // A [PowerCut] or [StopPressed] up to the next step does not strike again.
 func (r *Rig) UnmarshalBinary(data []byte) error {
 	r.mu.Lock()
@@ -50,15 +60,17 @@ func (r *Rig) UnmarshalBinary(data []byte) error {
 	case header.BeganAt < 0 || header.Now < header.BeganAt:
 		return errors.New("emulator: the times in the saved state are damaged")
 	}
-	dose := make([]float64, len(r.culture.dose))
-	m, err := binary.Decode(data[n:], binary.LittleEndian, dose)
+	lanes := len(r.plate.axes)
+	values := make([]float64, 2*lanes)
+	m, err := binary.Decode(data[n:], binary.LittleEndian, values)
 	if err == nil {
 		err = r.culture.organism.UnmarshalBinary(data[n+m:])
 	}
 	if err != nil {
 		return fmt.Errorf("emulator: the saved organism is damaged: %w", err)
 	}
-	r.culture.dose = dose
+	r.culture.dose, r.culture.light = values[:lanes], values[lanes:]
+	r.restored, r.shining = restoredLight{true, header.Now}, slide{}
 	r.start = time.Unix(header.StartSeconds, int64(header.StartNanos)).In(r.start.Location())
 	r.now, r.begun, r.beganAt, r.pace = header.Now, header.Begun, header.BeganAt, pace{}
 	r.screen.given, r.screen.history = slide{}, []lighting{{since: r.now}}
