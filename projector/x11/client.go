@@ -2,6 +2,7 @@ package x11
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -143,7 +144,7 @@ func (c *client) sync() error {
 	return err
 }
 
-// close returns once nothing reads the socket any more.
+// close ends xgb's goroutines too, and unlike xgb's Close it does not wait for the server.
 func (c *client) close() { _ = c.socket.Close() }
 
 func (c *client) atom(name string) (xproto.Atom, error) {
@@ -157,6 +158,14 @@ func (c *client) atom(name string) (xproto.Atom, error) {
 // setText stores a property of a window.
 func (c *client) setText(window xproto.Window, property xproto.Atom, text string) {
 	xproto.ChangeProperty(c.Conn, xproto.PropModeReplace, window, property, xproto.AtomString, 8, uint32(len(text)), []byte(text))
+}
+
+func (c *client) setNumber(window xproto.Window, name string, number uint32) error {
+	property, err := c.atom(name)
+	if err == nil {
+		xproto.ChangeProperty(c.Conn, xproto.PropModeReplace, window, property, xproto.AtomCardinal, 32, 1, binary.LittleEndian.AppendUint32(nil, number))
+	}
+	return err
 }
 
 // askText requests a property that setText stored.

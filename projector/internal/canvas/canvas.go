@@ -66,9 +66,6 @@ func (c *Canvas) Bounds() image.Rectangle { return c.bounds }
 // Rows returns the rows that r touches, whole and with their padding.
 func (c *Canvas) Rows(r image.Rectangle) []byte { return c.pix[r.Min.Y*c.stride : r.Max.Y*c.stride] }
 
-// Clear makes the picture black, and returns a rectangle that holds every changed pixel.
-func (c *Canvas) Clear() image.Rectangle { return c.fill(c.bounds, color.Black) }
-
 // Draw replaces r with the part of src that starts at sp, like [draw.Draw] with [draw.Src].
 // It returns a rectangle that holds every changed pixel.
 func (c *Canvas) Draw(r image.Rectangle, src image.Image, sp image.Point) image.Rectangle {

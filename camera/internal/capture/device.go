@@ -1,0 +1,100 @@
+package capture
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"strings"
+	"time"
+
+	"gocv.io/x/gocv"
+
+	"github.com/amoebarig/amoebarig/camera/internal/v4l2"
+)
+
+// settlingFrames are thrown away after the controls are set: the driver's queue, and two more
+// for a sensor to obey.
+const settlingFrames = 6
+
+// device is a V4L2 camera. The kernel stamps its frames, so their age is known.
+type device struct {
+	*reader
+	stamp time.Duration
+}
+
+func openDevice(job Job) (source, *Opened, error) {
+	path, err := job.Source, error(nil)
+	if job.Camera != (v4l2.Identity{}) {
+		if path, err = v4l2.Find(path, job.Camera); err != nil {
+			return nil, nil, err
+		}
+	}
+	node, err := v4l2.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer node.Close()
+	size, fourCC, err := node.Format() // before OpenCV puts its own defaults in their place
+	if err != nil {
+		return nil, nil, fmt.Errorf("reading its format: %w", err)
+	}
+	r := openReader(path, gocv.VideoCaptureV4L2)
+	if r == nil {
+		return nil, nil, errors.New("it does not open: close any other program that uses the camera, or read it through a GStreamer pipeline")
+	}
+	d := &device{reader: r}
+	opened := &Opened{Camera: node.Identity}
+	d.setFormat(job.Settings, size, fourCC)
+	// Some cameras forget their controls when they start to stream, so that comes first.
+	if _, err := d.read(); err != nil {
+		d.close()
+		return nil, nil, errors.New("it opens but gives no picture: close any other program that uses it; a Raspberry Pi's ribbon camera needs a libcamerasrc pipeline")
+	}
+	d.readFormat(job.Settings, opened)
+	lockControls(node, job.Settings, opened)
+	d.capture.Grab(settlingFrames)
+	return d, opened, nil
+}
+
+func (d *device) setFormat(s Settings, size image.Point, fourCC uint32) {
+	if s.Format != "" {
+		fourCC = binary.LittleEndian.Uint32(fmt.Appendf(nil, "%-4s", s.Format))
+	}
+	d.capture.Set(gocv.VideoCaptureFOURCC, float64(fourCC))
+	d.capture.Set(gocv.VideoCaptureFrameWidth, float64(cmp.Or(s.Size.X, size.X)))
+	d.capture.Set(gocv.VideoCaptureFrameHeight, float64(cmp.Or(s.Size.Y, size.Y)))
+	if s.FPS > 0 {
+		d.capture.Set(gocv.VideoCaptureFPS, math.Ceil(s.FPS)) // OpenCV asks for whole numbers only.
+	}
+}
+
+func (d *device) readFormat(wanted Settings, opened *Opened) {
+	got := &opened.Locked
+	got.Size = image.Pt(d.frame.Cols(), d.frame.Rows())
+	got.Format = strings.TrimSpace(d.capture.CodecString())
+	rate := Control{Name: "fps", Got: notOffered, Took: wanted.FPS == 0}
+	if fps := d.capture.Get(gocv.VideoCaptureFPS); fps > 0 && !math.IsInf(fps, 0) {
+		got.FPS, rate.Got = fps, number(fps)
+		rate.Took = rate.Took || math.Abs(fps-wanted.FPS) <= 0.01*wanted.FPS
+	}
+	if wanted.FPS > 0 {
+		rate.Wanted = number(wanted.FPS)
+	}
+	format := Control{"format", wanted.Format, got.Format, wanted.Format == "" || wanted.Format == got.Format}
+	opened.Controls = append(opened.Controls, resolution(wanted.Size, got.Size), format, rate)
+}
+
+func (d *device) next(keep bool) (shot, error) {
+	p, err := d.advance(keep)
+	now, previous := Now(), d.stamp
+	d.stamp = d.position()
+	steady := d.pace.fresh(now)
+	if age := now - d.stamp; d.stamp > 0 && -time.Second < age && age < time.Hour {
+		// A long exposure is stamped at its start, a period before it is handed over.
+		return shot{p, min(d.stamp, now), d.stamp != previous && age < time.Second+2*d.pace.period}, err
+	}
+	return shot{p, now, steady}, err // The driver keeps another clock, or none.
+}
