@@ -1,0 +1,48 @@
+// Occupancy and light as a table: a row for each city, a column for each place in the tour.
+import { byId, html, say } from "/assets/dom.js";
+import { counted, percent } from "./format.js";
+
+// With more cities than this the cells are too small for numbers.
+const mostNumbered = 12;
+
+export class Grid {
+  #run;
+  #cells = new Map();
+
+  constructor(run, choose) {
+    this.#run = run;
+    const cell = lane => {
+      const td = html("td", { "data-lane": run.lanes[lane] });
+      td.onclick = () => choose(lane);
+      this.#cells.set(lane, td);
+      return td;
+    };
+    const lettered = run.cities.every((name, city) => name === run.letter(city));
+    const row = (name, city) => html("tr", {},
+      html("th", { scope: "row", title: name }, html("b", {}, run.letter(city)), lettered ? "" : html("bdi", {}, name)),
+      ...run.cities.map((_, place) => cell(run.lane(city, place))));
+
+    const table = byId("grid");
+    table.classList.toggle("short", lettered);
+    table.classList.toggle("dense", run.cities.length > mostNumbered);
+    table.append(
+      html("thead", {}, html("tr", {}, html("td", {}), ...run.cities.map((_, place) => html("th", { scope: "col" }, `${place + 1}`)))),
+      html("tbody", {}, ...run.cities.map(row)));
+
+    const spare = run.lanes.length - run.used.length;
+    say(byId("spare"), spare ? `${counted(spare, "spare lane")} not shown` : "");
+  }
+
+  draw({ step, chosenLane }) {
+    for (const [lane, cell] of this.#cells) {
+      const x = step?.x?.[lane], lit = step?.lit[lane] ?? false, known = x !== undefined;
+      cell.textContent = known ? percent(x) : "–";
+      cell.title = `${this.#run.describe(lane)}, ${known ? `${percent(x)}% covered` : "not measured"}, ${lit ? "lit" : "dark"}`;
+      cell.style.setProperty("--covered", `${known ? percent(x) : 0}%`);
+      cell.classList.toggle("lit", lit);
+      cell.classList.toggle("bright", x >= 0.5);
+      cell.classList.toggle("full", x >= this.#run.full);
+      cell.classList.toggle("chosen", lane === chosenLane);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+// The run's events, newest first.
+import { byId, html, say } from "/assets/dom.js";
+import { get } from "/assets/request.js";
+import { counted, timeOfDay } from "./format.js";
+
+const rowsAtOnce = 100;
+
+// Unknown kinds count as faults: a later release may add some.
+export const isFault = ({ kind, text }) =>
+  !["note", "continue", "stop"].includes(kind) && !(kind === "pause" && text === "paused by the user");
+
+export class Log {
+  events = [];
+  #rows = rowsAtOnce;
+  #seek;
+
+  constructor(seek) {
+    this.#seek = seek;
+    byId("older").onclick = () => {
+      this.#rows += rowsAtOnce;
+      this.#draw();
+    };
+    this.#draw();
+  }
+
+  async load(state) {
+    while (this.events.length < state.events) {
+      const { events } = await get(`events?after=${this.events.length}`);
+      if (events.length === 0) return;
+      this.events.push(...events);
+      this.#draw();
+    }
+  }
+
+  #draw() {
+    const notes = this.events.filter(event => event.kind === "note").length;
+    say(byId("log-caption"), `${counted(notes, "note")} · ${counted(this.events.filter(isFault).length, "fault")}`);
+    byId("events").replaceChildren(...this.events.slice(-this.#rows).reverse().map(event => this.#row(event)));
+    byId("older").hidden = this.events.length <= this.#rows;
+  }
+
+  #row(event) {
+    const when = html("button", { title: `Go to step ${event.step}` }, timeOfDay(event.time));
+    when.onclick = () => this.#seek(event.step);
+    const symbol = isFault(event) ? "▲ " : event.kind === "note" ? "◆ " : "";
+    return html("li", { class: isFault(event) ? "fault" : "" },
+      when, html("span", { class: "kind" }, symbol + event.kind), html("bdi", { class: "text" }, event.text));
+  }
+}

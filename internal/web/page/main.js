@@ -1,0 +1,99 @@
+// Keeps the panels in step with the run, and with the step that the user has picked.
+import { byId, offerRedLight, say } from "/assets/dom.js";
+import { get } from "/assets/request.js";
+import { Camera } from "./camera.js";
+import { Controls } from "./controls.js";
+import { follow } from "./feed.js";
+import { Grid } from "./grid.js";
+import { Growth } from "./growth.js";
+import { Health } from "./health.js";
+import { History } from "./history.js";
+import { Log } from "./log.js";
+import { CityMap } from "./map.js";
+import { Run } from "./run.js";
+import { showAbout, showContact, showState } from "./status.js";
+import { Timeline } from "./timeline.js";
+
+offerRedLight(byId("red"));
+const run = new Run(await get("run"));
+showAbout(run);
+
+let state = null; // the newest from the server
+let step = null; // the one on show
+let chosenLane = null;
+
+const refresh = oneAtATime(load);
+const timeline = new Timeline(refresh);
+const seek = number => timeline.seek(number);
+const controls = new Controls();
+const history = new History();
+const log = new Log(seek);
+const camera = new Camera(run, choose);
+const panels = [camera, new Grid(run, choose), new CityMap(run), new Growth(run, seek), new Health(run, seek)];
+
+function choose(lane) {
+  chosenLane = lane === chosenLane ? null : lane;
+  draw();
+}
+
+async function load() {
+  if (!state) return;
+  const now = state;
+  const number = timeline.picked ?? now.steps;
+  const fetchStep = wanted => [now.last, step].find(known => known?.step === wanted) ?? get(`steps/${wanted}`);
+  const results = await Promise.allSettled([
+    number > 0 ? fetchStep(number) : null,
+    number > 0 && camera.load(number, fetchStep),
+    history.load(now),
+    log.load(now),
+  ]);
+  step = results[0].value ?? step;
+  timeline.show(now, step);
+  draw();
+  const failure = results.find(result => result.status === "rejected");
+  say(byId("unreadable"), failure ? `Part of this step cannot be shown: ${failure.reason.message}` : "");
+}
+
+function draw() {
+  const scene = { step, chosenLane, history, events: log.events, leaders: run.leaders(step, state) };
+  for (const panel of panels) panel.draw(scene);
+}
+
+// oneAtATime makes calls that come during a job wait for one more round of it,
+// so that a slow page skips steps instead of falling behind.
+function oneAtATime(job) {
+  let last = Promise.resolve(), waiting = false;
+  return () => {
+    if (!waiting) {
+      waiting = true;
+      last = last.catch(reportError).then(() => {
+        waiting = false;
+        return job();
+      });
+    }
+    return last;
+  };
+}
+
+follow({
+  async opened() {
+    // Another run may have taken over the address.
+    const served = await get("run");
+    if (served.started !== run.started || served.name !== run.name) location.reload();
+  },
+  changed(next) {
+    state = next;
+    showContact("fine", run);
+    showState(state, run);
+    controls.show(state);
+    refresh();
+  },
+  lost() {
+    showContact("lost", run);
+  },
+  async ending() {
+    timeline.freeze();
+    await refresh();
+    showContact("ended", run);
+  },
+});

@@ -1,0 +1,45 @@
+// What never changes in a run, and what follows from it.
+
+// A lane that is covered less than this says nothing about the tour yet.
+const leastLead = 0.15;
+
+export class Run {
+  constructor(about) {
+    Object.assign(this, about);
+    this.chipCities = Math.sqrt(this.lanes.length);
+    // The lanes that the map uses. A smaller map leaves the others spare.
+    this.used = this.cities.flatMap((_, city) => this.cities.map((_, place) => this.lane(city, place)));
+  }
+
+  lane(city, place) { return city * this.chipCities + place; }
+  cityOf(lane) { return Math.floor(lane / this.chipCities); }
+  placeOf(lane) { return lane % this.chipCities; }
+  letter(city) { return this.lanes[this.lane(city, 0)].slice(0, -1); }
+
+  describe(lane) {
+    const name = this.lanes[lane];
+    return this.used.includes(lane) ? `${name}: ${this.cities[this.cityOf(lane)]} in place ${this.placeOf(lane) + 1}` : `${name}: spare`;
+  }
+
+  // leaders returns, for each place in the tour, the lane that leads for it, or
+  // null. The fullest lanes pick first, and no city is picked twice. At the last
+  // step of a solved run they are the recorded tour.
+  leaders(step, state) {
+    if (state?.tour && step?.step === state.steps) {
+      return state.tour.map((name, place) => this.lane(this.cities.indexOf(name), place));
+    }
+    const leaders = this.cities.map(() => null), placed = new Set();
+    const x = step?.x ?? [];
+    for (const lane of this.used.filter(lane => x[lane] >= leastLead).sort((a, b) => x[b] - x[a])) {
+      if (leaders[this.placeOf(lane)] !== null || placed.has(this.cityOf(lane))) continue;
+      leaders[this.placeOf(lane)] = lane;
+      placed.add(this.cityOf(lane));
+    }
+    return leaders;
+  }
+
+  length(leaders) {
+    const tour = leaders.map(lane => this.cityOf(lane));
+    return tour.reduce((sum, city, place) => sum + this.distances[city][tour[(place + 1) % tour.length]], 0);
+  }
+}

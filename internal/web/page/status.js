@@ -1,0 +1,74 @@
+// The masthead and the banners: which run this is, and how it stands.
+import { byId, html, say } from "/assets/dom.js";
+import { againstShortest, counted, dateAndTime, duration, fixed, rounded, sentence } from "./format.js";
+
+const labels = {
+  running: "● Running",
+  missed: "▲ Missing steps",
+  paused: "❚❚ Paused",
+  solved: "✓ Tour found",
+  stopped: "■ Stopped",
+  timeout: "■ Out of time",
+  failed: "✕ Failed",
+  unfinished: "○ Unfinished",
+  lost: "▲ No contact",
+};
+
+export function showAbout(run) {
+  say(byId("name"), run.name);
+  say(byId("about"), [
+    run.dry && "Dry run",
+    run.control && `control: ${run.control}`,
+    `${run.cities.length} cities`,
+    `a step every ${duration(run.period)}`,
+    `began ${dateAndTime(run.started)}`,
+  ].filter(Boolean).join(" · "));
+}
+
+export function showState(state, run) {
+  const status = state.status === "running" && state.last?.state === "missed" ? "missed" : state.status;
+  showStatus(status, run);
+  const banner = byId("outcome"), words = explain(status, state, run);
+  banner.dataset.status = status;
+  banner.hidden = words.length === 0;
+  banner.replaceChildren(...words);
+}
+
+function showStatus(status, run) {
+  const label = labels[status] ?? status;
+  byId("status").dataset.status = status;
+  say(byId("status"), label);
+  document.title = `${label} · ${run.name}`;
+}
+
+function explain(status, state, run) {
+  switch (status) {
+    case "running":
+      return [];
+    case "missed":
+      return [`The last step was missed: ${state.last.cause}`];
+    case "unfinished":
+      return ["This run has no result. Either another program is still driving it, or it was cut off and ",
+        html("code", {}, "amoebarig resume"), " can carry it on."];
+    case "solved":
+      return [
+        html("b", {}, ...state.tour.flatMap(city => [html("bdi", {}, city), " → "]), html("bdi", {}, state.tour[0])),
+        `\u2003Length ${rounded(state.length, 6)}${againstShortest(state.length, run)}. `,
+        `Route ratio ${fixed(state.route_ratio, 3)} (chance is 1). `,
+        `Found in ${counted(state.steps, "step")}, ${duration(state.last.elapsed)}.`,
+      ];
+    default:
+      return [sentence(state.reason)];
+  }
+}
+
+// showContact tells whether what is on the page is still news: fine, lost or ended.
+export function showContact(contact, run) {
+  if (contact === "lost") showStatus(contact, run);
+  byId("contact").dataset.status = contact;
+  say(byId("contact"), {
+    fine: "",
+    lost: "The program does not answer, so what you see may be old. Trying again…",
+    ended: "The program has ended. To step through this run, open its folder with “amoebarig view”.",
+  }[contact]);
+}

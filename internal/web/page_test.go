@@ -1,0 +1,161 @@
+package web
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/internal/browsertest"
+	"github.com/amoebarig/amoebarig/model"
+)
+
+func waitForText(p *browsertest.Page, selector, text string) {
+	p.Wait(fmt.Sprintf("document.querySelector(%q)?.textContent.includes(%q)", selector, text))
+}
+
+func slideTo(p *browsertest.Page, step int) {
+	browsertest.Eval[bool](p, fmt.Sprintf(`slider.value = %d, slider.dispatchEvent(new Event("input"))`, step))
+	waitForText(p, "#position", fmt.Sprintf("Step %d of", step))
+}
+
+func visible(p *browsertest.Page, id string) bool {
+	return browsertest.Eval[bool](p, fmt.Sprintf("document.getElementById(%q).checkVisibility()", id))
+}
+
+// checkGrid compares each cell with a step.
+func checkGrid(t *testing.T, p *browsertest.Page, s feedback.Step) {
+	t.Helper()
+	var want []string
+	for city := range testMap().Cities {
+		for place := range testMap().Cities {
+			lane := city*chipCities + place
+			want = append(want, fmt.Sprint(model.LaneName(lane, chipCities), " ", math.Round(100*s.X[lane]), " ", s.Lit[lane]))
+		}
+	}
+	same(t, fmt.Sprint("the grid at step ", s.Number), browsertest.Eval[[]string](p,
+		`[...document.querySelectorAll("#grid [data-lane]")].map(c => [c.dataset.lane, c.textContent, c.matches(".lit")].join(" "))`), want)
+}
+
+// pictureStep tells from the picture's brightness which greyFrame it is.
+func pictureStep(p *browsertest.Page) int {
+	return browsertest.Eval[int](p, `Math.round(document.querySelector("#camera canvas").getContext("2d").getImageData(100, 100, 1, 1).data[0] / 10)`)
+}
+
+func TestPageShowsTheRecord(t *testing.T) {
+	p := browsertest.Open(t, serve(t, Opts{Dir: solvedRun(t).dir}).URL())
+	waitForText(p, "#position", "Step 22 of 22 · 2 min 6 s")
+	p.Screenshot("solved")
+
+	checkGrid(t, p, testStep(22))
+	same(t, "the picture", pictureStep(p), 22)
+	same(t, "the status", p.Texts("#status, #tour-progress, #tour-length, #spare"),
+		[]string{"✓ Tour found", "9 spare lanes not shown", "4 of 4 places full", "Length 16, 14% above the shortest"})
+	same(t, "the tour", p.Texts("#outcome bdi"), []string{tagCity, "Zürich", sumCity, "東京", tagCity})
+	same(t, "the map", p.Texts("#map text"), []string{"2", "Zürich", "1", tagCity, "3", sumCity, "4", "東京"})
+	same(t, "the rows", p.Texts("#grid bdi"), testMap().Cities)
+	same(t, "the events", p.Texts("#events .text"), []string{tagNote, "the picture is black"})
+	same(t, "elements made from names and notes", len(p.Texts("main img, #outcome img, #events b")), 0)
+	same(t, "the dark lanes in the picture", p.Texts("#camera g:not(.lit) text"), []string{"A2", "B1", "C3", "D4"})
+	same(t, "a button of a live run is there", visible(p, "pause") || visible(p, "stop") || visible(p, "note"), false)
+
+	slideTo(p, 10)
+	checkGrid(t, p, testStep(10))
+	same(t, "the readings", p.Texts(".readings dd"), []string{"97 ms", "10.0 ms", "0.500 mm", "0.00°", "0.00%", "21.0 °C", "91%"})
+	same(t, "the picture", pictureStep(p), 12)
+	same(t, "its caption", p.Texts("#camera-caption"), []string{"nearest frame: step 12"})
+	same(t, "the forming legs", len(p.Texts("#map line.forming")), 4)
+
+	slideTo(p, 5)
+	waitForText(p, "#camera-caption", "step 5 missed: the picture is black")
+	same(t, "the grid of a missed step", strings.Join(p.Texts("#grid [data-lane]"), ""), strings.Repeat("–", 16))
+
+	p.Click("#back")
+	waitForText(p, "#position", "Step 4 of")
+	p.Click("#events button")
+	waitForText(p, "#position", "Step 12 of")
+	p.Click(`[data-lane="B1"]`)
+	waitForText(p, "#growth-caption", "B1: "+tagCity+" in place 1")
+	p.Click("#play")
+	waitForText(p, "#position", "Step 22 of")
+	waitForText(p, "#play", "Play")
+
+	for _, width := range []int64{320, 800, 1200} {
+		p.Do(chromedp.EmulateViewport(width, 700))
+		same(t, "the page's width", browsertest.Eval[int64](p, "document.documentElement.scrollWidth"), width)
+	}
+	same(t, "files from elsewhere", browsertest.Eval[int](p,
+		`performance.getEntriesByType("resource").filter(r => !r.name.startsWith(location.origin)).length`), 0)
+}
+
+func TestButtonsActAndAreRecorded(t *testing.T) {
+	r, s, over := startLive(t)
+	p := browsertest.Open(t, s.URL())
+	waitForText(p, "#status", "Running")
+
+	p.Click("#pause")
+	waitForText(p, "#status", "Paused")
+	waitForText(p, "#camera-caption", "paused by the user")
+	p.Click("#pause")
+	waitForText(p, "#status", "Running")
+
+	p.Click("#stop")
+	p.Screenshot("confirm")
+	p.Click("#confirm [autofocus]")
+	p.Do(chromedp.SendKeys(chromedp.CSS("#note input"), tagNote+"\r"))
+	waitForText(p, "#events", tagNote)
+
+	p.Click("#stop")
+	p.Click("#confirm .danger")
+	waitForText(p, "#contact", "has ended")
+	<-over
+	same(t, "the end", p.Texts("#status, #outcome"), []string{"■ Stopped", "Stopped from the page"})
+
+	reader, err := record.Open(r.dir)
+	must(t, err)
+	events, err := reader.Events(0)
+	must(t, err)
+	must(t, reader.Close())
+	var got []string
+	for _, e := range events {
+		if e.Kind != feedback.EventLate {
+			got = append(got, fmt.Sprint(e.Kind, ": ", e.Text))
+		}
+	}
+	same(t, "the record", got, []string{"pause: paused by the user", "continue: continued by the user", "note: " + tagNote, "stop: stopped from the page"})
+}
+
+func TestAFinishedRunStaysOnThePage(t *testing.T) {
+	r, s, over := startLive(t)
+	p := browsertest.Open(t, s.URL())
+	waitForText(p, "#tour-length", "Leading so far: 16")
+	r.ripe.Store(true)
+	<-over
+	waitForText(p, "#contact", "has ended")
+	same(t, "the end", p.Texts("#status, #tour-progress"), []string{"✓ Tour found", "4 of 4 places full"})
+	same(t, "the picture", pictureStep(p), 10)
+	same(t, "stop is there", visible(p, "stop"), false)
+}
+
+func TestPageBehindATokenFollowsARunFromItsStart(t *testing.T) {
+	r := newRun(t)
+	p := browsertest.Open(t, serve(t, Opts{Dir: r.dir, Token: "a secret; ü"}).URL())
+	p.Do(chromedp.SendKeys(chromedp.CSS("#token"), "a secret; ü\r"))
+	p.Do(chromedp.WaitVisible(chromedp.CSS("#position")))
+	waitForText(p, "#position", "No step yet")
+	if refusals := p.ConsoleErrors(); len(refusals) != 1 || !strings.Contains(refusals[0], "401") {
+		t.Errorf("console errors: %q, want only the first refusal", refusals)
+	}
+
+	r.addSteps(t, 1, 3)
+	waitForText(p, "#position", "Step 3 of 3")
+	waitForText(p, "#camera-caption", "no frames were kept")
+	r.addSteps(t, 4, maxSamples+2)
+	waitForText(p, "#position", "Step 514 of 514")
+	waitForText(p, "#growth-caption", "one step in 2 is drawn")
+	checkGrid(t, p, testStep(514))
+}

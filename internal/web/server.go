@@ -1,0 +1,126 @@
+// Package web serves the page of a run, live or finished, and the JSON API that
+// it stands on.
+//
+// The server reads only the run's record, and only when a viewer asks. What it
+// reads and encodes is shared among the viewers, so none can delay a step and
+// several cost little more than one.
+package web
+
+import (
+	"embed"
+	"errors"
+	"image"
+	"net/http"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/internal/usage"
+	"github.com/amoebarig/amoebarig/internal/web/site"
+)
+
+//go:embed page
+var page embed.FS
+
+// farewell is how long Close lets open pages fetch the end of the run.
+const farewell = 2 * time.Second
+
+// Controls are what the page's buttons do to a run. The run records each.
+type Controls interface {
+	Pause()
+	Continue()
+	Stop()
+	Note(text string) error
+}
+
+// Opts says which run to serve, and where.
+type Opts struct {
+	Listen string // host:port; port 0 picks a free one
+	Token  string // needed for any host but loopback
+	Dir    string // the run's folder
+	// Controls is nil where the run is only viewed.
+	Controls Controls
+	// Latest, if set, gives the newest frame and its step, or nil. The frame must never change.
+	Latest func() (image.Image, int)
+}
+
+// Server serves one run.
+type Server struct {
+	site     *site.Site
+	record   *record.Reader
+	cal      *calibration.Calibration
+	about    func() runJSON
+	monitor  *monitor
+	history  *history
+	pictures *pictures
+	streams  *streams
+	desk     *desk
+	close    func() error
+}
+
+// Start serves the run until Close. A wrong folder or address is a usage
+// error; a port that is taken is not.
+func Start(o Opts) (*Server, error) {
+	reader, err := record.Open(o.Dir)
+	if err != nil {
+		return nil, usage.Wrap(err)
+	}
+	s, err := newServer(reader, o)
+	if err == nil {
+		s.site, err = site.Start(site.Opts{Listen: o.Listen, Token: o.Token, Page: page, API: s.routes()})
+	}
+	if err != nil {
+		return nil, errors.Join(err, reader.Close())
+	}
+	return s, nil
+}
+
+func newServer(reader *record.Reader, o Opts) (*Server, error) {
+	cal, err := calibration.Load(filepath.Join(o.Dir, "calibration.json"))
+	if err != nil {
+		return nil, usage.Wrap(err)
+	}
+	if cal.Cities() != reader.Info.ChipCities {
+		return nil, usage.Errorf("the calibration in %s is not that of the run's chip: put the run's own calibration.json back", o.Dir)
+	}
+	s := &Server{record: reader, cal: cal, history: newHistory(reader), streams: newStreams()}
+	s.about = sync.OnceValue(func() runJSON { return describeRun(reader.Info, cal, o.Dir) })
+	s.close = sync.OnceValue(s.shutDown)
+	s.desk = &desk{controls: o.Controls}
+	s.pictures = &pictures{record: reader, crop: cal.Crop(), latest: o.Latest}
+	s.monitor, err = newMonitor(reader, cal, s.desk, s.pictures)
+	return s, err
+}
+
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /api/run", s.getRun)
+	mux.HandleFunc("GET /api/state", s.getState)
+	mux.HandleFunc("GET /api/stream", s.getStream)
+	mux.HandleFunc("GET /api/steps/{step}", s.getStep)
+	mux.HandleFunc("GET /api/steps/{step}/frame", s.getFrame)
+	mux.HandleFunc("GET /api/history", s.getHistory)
+	mux.HandleFunc("GET /api/events", s.getEvents)
+	mux.HandleFunc("POST /api/pause", s.postPause)
+	mux.HandleFunc("POST /api/continue", s.postContinue)
+	mux.HandleFunc("POST /api/stop", s.postStop)
+	mux.HandleFunc("POST /api/note", s.postNote)
+	return mux
+}
+
+// URL returns the address of the page, without the token.
+func (s *Server) URL() string { return s.site.URL() }
+
+// Close tells open pages how the run ended, so it belongs after the result is
+// recorded. It waits briefly for them, and not at all if there are none.
+// No control is used once it has returned.
+func (s *Server) Close() error { return s.close() }
+
+func (s *Server) shutDown() error {
+	s.desk.close()
+	s.monitor.expire()
+	s.streams.end(farewell)
+	return errors.Join(s.site.Close(), s.record.Close())
+}
