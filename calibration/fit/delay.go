@@ -1,0 +1,100 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+)
+
+// flasher times how long the camera takes to see the light go on and off.
+type flasher struct {
+	*bench
+	dark, lit float64       // the lanes' mean brightness
+	wobble    float64       // how much that varies from frame to frame
+	period    time.Duration // between frames
+}
+
+// measureDelay returns a wait after which a frame shows only the new picture.
+// It starts with the light on, and switches at different moments of the frame
+// period, so that the slowest case is among those seen.
+func (f *flasher) measureDelay(ctx context.Context) (time.Duration, error) {
+	const flashes = 6
+	var slowest, blind time.Duration
+	for i := range flashes {
+		phase := f.period * time.Duration(i*5%flashes) / flashes
+		if err := f.Clock.SleepUntil(ctx, f.Clock.Now().Add(phase)); err != nil {
+			return 0, err
+		}
+		// The first flash only finds out roughly when to start looking.
+		unchanged, settled, err := f.flash(ctx, i%2 == 1, blind, i == 0)
+		if err != nil {
+			return 0, err
+		}
+		blind = max(0, unchanged-2*f.period)
+		if i > 0 {
+			slowest = max(slowest, settled)
+		}
+	}
+	return slowest + max(f.period/4, slowest/20), nil
+}
+
+// flash switches the light and watches from the time blind on, skipping ever
+// more frames if hasty. It returns when the last frame like the old picture
+// arrived, and when the first of those like the new.
+func (f *flasher) flash(ctx context.Context, on bool, blind time.Duration, hasty bool) (unchanged, settled time.Duration, err error) {
+	const steadyFrames, mostFrames = 3, 15
+	from, to, share := f.lit, f.dark, 0.0
+	if on {
+		from, to, share = f.dark, f.lit, 1
+	}
+	shown, err := f.show(f.flood(share))
+	if err != nil {
+		return 0, 0, err
+	}
+	tolerance := max(0.03, 3*f.wobble/(f.lit-f.dark))
+	var times []time.Duration // of the frames past half way
+	var progress []float64
+	for next := blind; len(times) < mostFrames; {
+		frame, arrived, err := f.frame(ctx, shown.Add(next))
+		if err != nil {
+			return 0, 0, err
+		}
+		elapsed := arrived.Sub(shown)
+		next = elapsed + time.Nanosecond
+		if done := (mean(f.patches.read(frame)) - from) / (to - from); done > 0.5 {
+			times, progress = append(times, elapsed), append(progress, done)
+		} else {
+			if elapsed > 2*f.wait+4*f.period {
+				return 0, 0, retry{unsteadyDelay()}
+			}
+			unchanged, times, progress = elapsed, nil, nil
+			if hasty {
+				next += elapsed / 4
+			}
+		}
+		if n := len(progress); n >= steadyFrames && slices.Max(progress[n-steadyFrames:])-slices.Min(progress[n-steadyFrames:]) < tolerance {
+			break
+		}
+	}
+	first := len(times) - 1
+	for first > 0 && math.Abs(progress[first-1]-progress[len(times)-1]) < tolerance {
+		first--
+	}
+	return unchanged, times[first], nil
+}
+
+// framePeriod returns the usual time between successive frames. The mean is
+// used if they arrive in bursts.
+func framePeriod(series ...[]time.Time) time.Duration {
+	var gaps []float64
+	for _, arrivals := range series {
+		for i := 1; i < len(arrivals); i++ {
+			gaps = append(gaps, float64(arrivals[i].Sub(arrivals[i-1])))
+		}
+	}
+	if median(gaps) < mean(gaps)/2 {
+		return time.Duration(mean(gaps))
+	}
+	return time.Duration(median(gaps))
+}

@@ -1,0 +1,113 @@
+package fit
+
+import (
+	"image"
+	"math"
+
+	"github.com/amoebarig/amoebarig/calibration"
+)
+
+type point = calibration.Point
+
+// field is a grey picture with values from 0 to 1.
+type field struct {
+	rect   image.Rectangle
+	values []float32
+}
+
+// greyField returns the luma of a picture, which JPEG keeps at full resolution.
+func greyField(picture image.Image) *field {
+	f := &field{rect: picture.Bounds()}
+	f.values = make([]float32, 0, f.rect.Dx()*f.rect.Dy())
+	for y := f.rect.Min.Y; y < f.rect.Max.Y; y++ {
+		for x := f.rect.Min.X; x < f.rect.Max.X; x++ {
+			c := colourAt(picture, x, y)
+			f.values = append(f.values, float32(0.299*c.r+0.587*c.g+0.114*c.b))
+		}
+	}
+	return f
+}
+
+func (f *field) pixel(x, y int) float64 {
+	return float64(f.values[(y-f.rect.Min.Y)*f.rect.Dx()+x-f.rect.Min.X])
+}
+
+// at interpolates between pixel centres. Beyond the border it repeats the border.
+func (f *field) at(p point) float64 {
+	width, height := f.rect.Dx(), f.rect.Dy()
+	x := clamp(p.X-0.5-float64(f.rect.Min.X), 0, float64(width)-1.001)
+	y := clamp(p.Y-0.5-float64(f.rect.Min.Y), 0, float64(height)-1.001)
+	i := int(y)*width + int(x)
+	dx, dy := float32(x-math.Floor(x)), float32(y-math.Floor(y))
+	upper := f.values[i] + dx*(f.values[i+1]-f.values[i])
+	lower := f.values[i+width] + dx*(f.values[i+width+1]-f.values[i+width])
+	return float64(upper + dy*(lower-upper))
+}
+
+// holds reports whether p lies at least margin pixels inside the picture.
+func (f *field) holds(p point, margin float64) bool {
+	return p.X >= float64(f.rect.Min.X)+margin && p.X <= float64(f.rect.Max.X)-margin &&
+		p.Y >= float64(f.rect.Min.Y)+margin && p.Y <= float64(f.rect.Max.Y)-margin
+}
+
+// linearised returns a part of the field with the camera's gamma undone.
+func (f *field) linearised(part image.Rectangle, gamma float64) *field {
+	const steps = 1 << 14
+	curve := make([]float32, steps+2)
+	for i := range curve {
+		curve[i] = float32(math.Pow(float64(i)/steps, gamma))
+	}
+	out := &field{rect: part.Intersect(f.rect)}
+	out.values = make([]float32, 0, out.rect.Dx()*out.rect.Dy())
+	for y := out.rect.Min.Y; y < out.rect.Max.Y; y++ {
+		for x := out.rect.Min.X; x < out.rect.Max.X; x++ {
+			out.values = append(out.values, curve[int(f.pixel(x, y)*steps+0.5)])
+		}
+	}
+	return out
+}
+
+// colour has channels from 0 to 1.
+type colour struct{ r, g, b float64 }
+
+func colourAt(picture image.Image, x, y int) colour {
+	if p, ok := picture.(*image.RGBA); ok {
+		c := p.Pix[p.PixOffset(x, y):]
+		return colour{float64(c[0]) * greyLevel, float64(c[1]) * greyLevel, float64(c[2]) * greyLevel}
+	}
+	r, g, b, _ := picture.At(x, y).RGBA()
+	return colour{float64(r) / 0xffff, float64(g) / 0xffff, float64(b) / 0xffff}
+}
+
+// greyLevel is one step of an 8-bit picture.
+const greyLevel = 1.0 / 255
+
+// clipped returns how many channels are at the top of their range, give or
+// take what JPEG does to them.
+func (c colour) clipped() int {
+	n := 0
+	for _, v := range [...]float64{c.r, c.g, c.b} {
+		if v > 252.5*greyLevel {
+			n++
+		}
+	}
+	return n
+}
+
+func centreOf(pixel image.Point) point {
+	return point{X: float64(pixel.X) + 0.5, Y: float64(pixel.Y) + 0.5}
+}
+
+// heading returns the unit vector at an angle clockwise from straight up.
+func heading(angle float64) point {
+	sin, cos := math.Sincos(angle)
+	return point{X: sin, Y: -cos}
+}
+
+// bearing is the inverse of heading, from -π to π.
+func bearing(p point) float64 { return math.Atan2(p.X, -p.Y) }
+
+func unit(p point) point { return p.Mul(1 / p.Length()) }
+
+// rightOf returns p turned a quarter clockwise.
+func rightOf(p point) point { return point{X: -p.Y, Y: p.X} }

@@ -1,0 +1,149 @@
+package fit
+
+import (
+	"image"
+	"math"
+
+	"github.com/amoebarig/amoebarig/calibration"
+)
+
+// patch is a small group of camera pixels well inside a lane. Projected light
+// is looked for only there, since the plate may reflect none.
+type patch struct {
+	lane   int
+	pixels []image.Point
+	centre point   // in the plane
+	size   float64 // the side of its cell, in the plane
+}
+
+type patches []patch
+
+// cutPatches divides every lane into patches about as long as it is wide.
+func cutPatches(c *calibration.Calibration) patches {
+	extent := 0.0
+	for _, lane := range c.Lanes {
+		for _, corner := range lane.Outline {
+			extent = max(extent, corner.Length())
+		}
+	}
+	var all patches
+	for lane := range c.Lanes {
+		all = append(all, lanePatches(c, lane, extent/15)...)
+	}
+	return all
+}
+
+// lanePatches lays a grid over one lane, with a row of cells along its axis.
+func lanePatches(c *calibration.Calibration, index int, largest float64) patches {
+	lane := c.Lanes[index]
+	width, length := laneWidth(lane), lane.Tip.Sub(lane.Root).Length()
+	along := unit(lane.Tip.Sub(lane.Root))
+	size := length / math.Ceil(length/min(width, largest))
+	inset := min(0.2*width, size)
+
+	outline := c.CameraOutline(index, calibration.Pose{})
+	scale := math.Sqrt(outline.Area() / lane.Outline.Area())
+	stride := max(1, int(size*scale/12))
+	box := outline.Bounds().Intersect(image.Rectangle{Max: c.Camera.Size})
+	var out patches
+	cells := map[image.Point]int{}
+	for y := box.Min.Y; y < box.Max.Y; y += stride {
+		for x := box.Min.X; x < box.Max.X; x += stride {
+			pixel := image.Pt(x, y)
+			if !outline.Contains(centreOf(pixel)) {
+				continue
+			}
+			p := c.Camera.Unproject(centreOf(pixel))
+			if distanceToOutline(lane.Outline, p) < inset {
+				continue
+			}
+			arm := p.Sub(lane.Root).Mul(1 / size)
+			cell := image.Pt(int(math.Floor(arm.Dot(along))), int(math.Round(arm.Dot(rightOf(along)))))
+			if _, ok := cells[cell]; !ok {
+				cells[cell] = len(out)
+				out = append(out, patch{lane: index, size: size})
+			}
+			q := &out[cells[cell]]
+			q.pixels = append(q.pixels, pixel)
+			q.centre = q.centre.Lerp(p, 1/float64(len(q.pixels)))
+		}
+	}
+	most := 0
+	for _, p := range out {
+		most = max(most, len(p.pixels))
+	}
+	return filtered(out, func(p patch) bool { return 2*len(p.pixels) >= most })
+}
+
+func distanceToOutline(g calibration.Polygon, p point) float64 {
+	nearest := math.Inf(1)
+	for i, a := range g {
+		edge := g[(i+1)%len(g)].Sub(a)
+		foot := a.Add(edge.Mul(clamp(p.Sub(a).Dot(edge)/edge.Dot(edge), 0, 1)))
+		nearest = min(nearest, p.Sub(foot).Length())
+	}
+	return nearest
+}
+
+// brightnessAt weighs the channels alike, as the light may be of any colour.
+func brightnessAt(frame image.Image, pixel image.Point) float64 {
+	c := colourAt(frame, pixel.X, pixel.Y)
+	return (c.r + c.g + c.b) / 3
+}
+
+// read returns the brightness of each patch.
+func (ps patches) read(frame image.Image) []float64 {
+	return mapped(ps, func(p patch) float64 {
+		sum := 0.0
+		for _, pixel := range p.pixels {
+			sum += brightnessAt(frame, pixel)
+		}
+		return sum / float64(len(p.pixels))
+	})
+}
+
+// clippedShare returns the share of pixels with at least so many clipped channels.
+func (ps patches) clippedShare(frame image.Image, channels int) float64 {
+	return mean(mapped(ps, func(p patch) float64 {
+		n := 0.0
+		for _, pixel := range p.pixels {
+			if colourAt(frame, pixel.X, pixel.Y).clipped() >= channels {
+				n++
+			}
+		}
+		return n / float64(len(p.pixels))
+	}))
+}
+
+// weigh moves each patch's centre to the centre of its answer to light, which
+// is where stripes are read: dust may hide a part of it.
+func (ps patches) weigh(camera calibration.Optics, dark, lit image.Image) {
+	for i, p := range ps {
+		var sum point
+		total := 0.0
+		for _, pixel := range p.pixels {
+			gain := max(0, brightnessAt(lit, pixel)-brightnessAt(dark, pixel))
+			sum, total = sum.Add(centreOf(pixel).Mul(gain)), total+gain
+		}
+		if total > 0 {
+			ps[i].centre = camera.Unproject(sum.Mul(1 / total))
+		}
+	}
+}
+
+// byLane returns the mean of one value a patch over each of so many lanes.
+func (ps patches) byLane(values []float64, lanes int) []float64 {
+	grouped := make([][]float64, lanes)
+	for i, p := range ps {
+		grouped[p.lane] = append(grouped[p.lane], values[i])
+	}
+	return mapped(grouped, mean)
+}
+
+func difference(a, b []float64) []float64 {
+	out := make([]float64, len(a))
+	for i := range out {
+		out[i] = a[i] - b[i]
+	}
+	return out
+}

@@ -1,0 +1,167 @@
+package fit
+
+import (
+	"cmp"
+	"image"
+	"math"
+	"slices"
+
+	"gocv.io/x/gocv"
+)
+
+// segment is a straight edge in the picture.
+type segment struct {
+	middle point
+	normal point // a unit vector towards the brighter side
+	length float64
+	weight float64 // grows with length and contrast
+}
+
+// gradient is the slope of a field that was shrunk and smoothed.
+type gradient struct {
+	width, height int
+	dx, dy, size  []float32
+}
+
+// matOf returns a field as a Mat, shrunk by a whole factor. The caller closes it.
+func matOf(f *field, shrink int) gocv.Mat {
+	whole := gocv.NewMatWithSize(f.rect.Dy(), f.rect.Dx(), gocv.MatTypeCV32F)
+	defer whole.Close()
+	copy(floatsIn(&whole), f.values)
+	size := f.rect.Size().Div(shrink)
+	even := whole.Region(image.Rectangle{Max: size.Mul(shrink)})
+	defer even.Close()
+	small := gocv.NewMat()
+	gocv.Resize(even, &small, size, 0, 0, gocv.InterpolationArea)
+	return small
+}
+
+// floatsIn returns the memory of a continuous Mat of float32.
+func floatsIn(m *gocv.Mat) []float32 {
+	values, _ := m.DataPtrFloat32() // fails only for other kinds of Mat
+	return values
+}
+
+func gradientOf(f *field, shrink int, smoothing float64) *gradient {
+	m := matOf(f, shrink)
+	defer m.Close()
+	gocv.GaussianBlur(m, &m, image.Point{}, smoothing, smoothing, gocv.BorderReplicate)
+	dx, dy, size := gocv.NewMat(), gocv.NewMat(), gocv.NewMat()
+	defer dx.Close()
+	defer dy.Close()
+	defer size.Close()
+	gocv.Sobel(m, &dx, gocv.MatTypeCV32F, 1, 0, 3, 1.0/8, 0, gocv.BorderReplicate)
+	gocv.Sobel(m, &dy, gocv.MatTypeCV32F, 0, 1, 3, 1.0/8, 0, gocv.BorderReplicate)
+	gocv.Magnitude(dx, dy, &size)
+	return &gradient{m.Cols(), m.Rows(), slices.Clone(floatsIn(&dx)), slices.Clone(floatsIn(&dy)), slices.Clone(floatsIn(&size))}
+}
+
+// quantiles returns the slope that is typical, which is noise, and that of the
+// steepest edges.
+func (g *gradient) quantiles() (typical, steep float64) {
+	var sizes []float64
+	for i := 0; i < len(g.size); i += len(g.size)/20000*2 + 1 {
+		sizes = append(sizes, float64(g.size[i]))
+	}
+	return quantile(sizes, 0.35), quantile(sizes, 0.999)
+}
+
+// findSegments returns the strongest straight edges, strongest first. An edge
+// is a connected region in which the gradient keeps its direction, so neither
+// brightness nor polarity matters.
+func findSegments(f *field, shrink int) []segment {
+	g := gradientOf(f, shrink, 0.7)
+	typical, steep := g.quantiles()
+	floor := float32(max(min(3*typical, steep/5), steep/40, 1e-6))
+	var seeds []int
+	for i, size := range g.size {
+		if size > 1.5*floor && g.isPeak(i) {
+			seeds = append(seeds, i)
+		}
+	}
+	slices.SortFunc(seeds, func(a, b int) int { return cmp.Compare(g.size[b], g.size[a]) })
+
+	var segments []segment
+	var region []int
+	taken := make([]bool, len(g.size))
+	origin := point{X: float64(f.rect.Min.X), Y: float64(f.rect.Min.Y)}
+	for _, seed := range seeds {
+		if taken[seed] {
+			continue
+		}
+		region = g.grow(append(region[:0], seed), taken, max(floor, g.size[seed]/4))
+		if s, ok := g.segmentOf(region); ok {
+			s.middle, s.length = s.middle.Mul(float64(shrink)).Add(origin), s.length*float64(shrink)
+			segments = append(segments, s)
+		}
+	}
+	slices.SortFunc(segments, func(a, b segment) int { return cmp.Compare(b.weight, a.weight) })
+	return segments[:min(len(segments), 2500)]
+}
+
+func (g *gradient) isInner(i int) bool {
+	x, y := i%g.width, i/g.width
+	return x > 0 && y > 0 && x < g.width-1 && y < g.height-1
+}
+
+func (g *gradient) isPeak(i int) bool {
+	return g.isInner(i) && g.size[i] >= max(g.size[i-1], g.size[i+1], g.size[i-g.width], g.size[i+g.width])
+}
+
+// grow extends a region of one pixel over the neighbours that slope its way.
+func (g *gradient) grow(region []int, taken []bool, floor float32) []int {
+	const alignment = 0.92 // the cosine of 23°
+	taken[region[0]] = true
+	sum := g.slope(region[0])
+	w := g.width
+	for next := 0; next < len(region); next++ {
+		if !g.isInner(region[next]) {
+			continue
+		}
+		direction := unit(sum)
+		for _, step := range [...]int{-w - 1, -w, -w + 1, -1, 1, w - 1, w, w + 1} {
+			i := region[next] + step
+			if !taken[i] && g.size[i] > floor && g.slope(i).Dot(direction) > alignment*float64(g.size[i]) {
+				taken[i] = true
+				region = append(region, i)
+				sum = sum.Add(g.slope(i))
+			}
+		}
+	}
+	return region
+}
+
+func (g *gradient) slope(i int) point { return point{X: float64(g.dx[i]), Y: float64(g.dy[i])} }
+
+func (g *gradient) position(i int) point { return centreOf(image.Pt(i%g.width, i/g.width)) }
+
+// segmentOf returns the long axis of a region, unless the region is stubby.
+func (g *gradient) segmentOf(region []int) (segment, bool) {
+	const shortest = 6
+	if len(region) < shortest {
+		return segment{}, false
+	}
+	var centre, slope point
+	var total, xx, xy, yy float64
+	for _, i := range region {
+		centre, slope = centre.Add(g.position(i).Mul(float64(g.size[i]))), slope.Add(g.slope(i))
+		total += float64(g.size[i])
+	}
+	centre = centre.Mul(1 / total)
+	for _, i := range region {
+		d, size := g.position(i).Sub(centre), float64(g.size[i])
+		xx, xy, yy = xx+size*d.X*d.X, xy+size*d.X*d.Y, yy+size*d.Y*d.Y
+	}
+	normal := heading(math.Atan2(2*xy, xx-yy) / 2)
+	if normal.Dot(slope) < 0 {
+		normal = normal.Mul(-1)
+	}
+	var lo, hi float64
+	for _, i := range region {
+		along := g.position(i).Sub(centre).Dot(rightOf(normal))
+		lo, hi = min(lo, along), max(hi, along)
+	}
+	length := hi - lo
+	s := segment{centre.Add(rightOf(normal).Mul((lo + hi) / 2)), normal, length, math.Sqrt(length * total)}
+	return s, length >= shortest && length*length > 1.5*float64(len(region)) && normal.Dot(unit(slope)) > 0.9
+}
