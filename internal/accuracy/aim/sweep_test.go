@@ -1,0 +1,168 @@
+package aim
+
+import (
+	"flag"
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+	"periph.io/x/conn/v3/physic"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/calibration/fit"
+	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/model"
+	"github.com/amoebarig/amoebarig/projector"
+)
+
+var (
+	rigs      = flag.Uint64("rigs", 3, "how many random rigs to calibrate")
+	firstSeed = flag.Uint64("seed", 1, "the seed of the first rig")
+)
+
+// figure is one measure of accuracy over all rigs, with the range allowed.
+type figure struct {
+	name        string
+	least, most float64
+	values      []float64
+}
+
+type figures []*figure
+
+// add records a rig's value of a figure, and fails the test if it is out of range.
+func (fs *figures) add(t *testing.T, name string, value, least, most float64) {
+	t.Helper()
+	i := slices.IndexFunc(*fs, func(f *figure) bool { return f.name == name })
+	if i < 0 {
+		i, *fs = len(*fs), append(*fs, &figure{name: name, least: least, most: most})
+	}
+	(*fs)[i].values = append((*fs)[i].values, value)
+	t.Logf("%s: %.4f", name, value)
+	if !(value >= least && value <= most) {
+		t.Errorf("%s is %.4f, want %g to %g", name, value, least, most)
+	}
+}
+
+func (fs *figures) log(t *testing.T) {
+	t.Helper()
+	for _, f := range *fs {
+		slices.Sort(f.values)
+		t.Logf("%-40s %3d rigs: least %.4f, median %.4f, most %.4f", f.name, len(f.values),
+			f.values[0], stat.Quantile(0.5, stat.Empirical, f.values, nil), f.values[len(f.values)-1])
+	}
+}
+
+// truth is where a rig really has the corners of each lane, and its real delay.
+type truth struct {
+	camera, projector func(lane int) calibration.Polygon
+	delay, period     time.Duration
+}
+
+// judge records how far a calibration is from the truth.
+func (fs *figures) judge(t *testing.T, c *calibration.Calibration, want truth) {
+	t.Helper()
+	fs.add(t, "camera corners, RMS pixels", cornerError(c.Lanes, c.Camera, want.camera), 0, 0.5)
+	fs.add(t, "projector corners, RMS pixels", cornerError(c.Lanes, *c.Projector, want.projector), 0, 0.5)
+	fs.add(t, "camera's own estimate", c.CameraError.RMS, 1e-4, 1)
+	fs.add(t, "projector's own estimate", c.ProjectorError.RMS, 1e-4, 1)
+	fs.add(t, "frames of delay to spare", float64(c.Delay-want.delay)/float64(want.period), -0.1, 3+0.06*float64(want.delay)/float64(want.period))
+}
+
+// cornerError returns the root mean square distance of the lanes' corners from the true ones.
+func cornerError(lanes []calibration.Lane, o calibration.Optics, truth func(lane int) calibration.Polygon) float64 {
+	var squares []float64
+	for i, lane := range lanes {
+		for k, want := range truth(i) {
+			miss := o.Project(lane.Outline[k]).Sub(want)
+			squares = append(squares, miss.Dot(miss))
+		}
+	}
+	return math.Sqrt(stat.Mean(squares, nil))
+}
+
+func forEachRig(t *testing.T, try func(t *testing.T, seed uint64, fs *figures)) {
+	t.Helper()
+	var fs figures
+	for seed := *firstSeed; seed < *firstSeed+*rigs; seed++ {
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { try(t, seed, &fs) })
+	}
+	fs.log(t)
+}
+
+// chipFor returns the default chip, with a larger hub where its lanes would not fit.
+func chipFor(cities int) calibration.Chip {
+	chip := calibration.DefaultChip()
+	chip.Cities = cities
+	chip.HubRadius = max(chip.HubRadius, chip.HubRadius*physic.Distance(cities*cities)/64)
+	return chip
+}
+
+func randomOpts(seed uint64) emulator.Opts {
+	random := rand.New(rand.NewPCG(seed, 1))
+	heights := []int{720, 720, 720, 1080, 1080, 1080, 1440, 2160}
+	camera, beam := heights[random.IntN(len(heights))], heights[random.IntN(6)]
+	scene := emulator.HarshScene(seed)
+	opts := emulator.DefaultOpts()
+	opts.Chip, opts.Seed, opts.Scene = chipFor(3+int(seed%8)), seed, &scene
+	opts.Chip.FirstLane = physic.Angle(random.IntN(360)) * physic.Degree
+	opts.Camera, opts.Projector = image.Pt(camera*16/9, camera), image.Pt(beam*16/9, beam)
+	return opts
+}
+
+func TestEmulatedRigs(t *testing.T) {
+	forEachRig(t, func(t *testing.T, seed uint64, fs *figures) {
+		opts := randomOpts(seed)
+		t.Logf("%d cities, camera %v, projector %v", opts.Chip.Cities, opts.Camera, opts.Projector)
+		rig, err := emulator.New(opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c, err := fit.Calibrate(t.Context(), fit.Rig{Camera: rig, Display: rig, Clock: rig}, fit.Opts{Chip: opts.Chip})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, scene := rig.Truth(), opts.Scene
+		fs.judge(t, c, truth{want.CameraOutline, want.ProjectorOutline, scene.Delay + scene.FramePeriod/2, scene.FramePeriod})
+		lit, dark := lightOnLanes(t, rig, c)
+		fs.add(t, "least light on a lit lane", lit, 0.95, 1.001)
+		fs.add(t, "most light on a dark neighbour", dark, 0, 0.01)
+	})
+}
+
+// lightOnLanes lights every other lane, and then the rest. It returns the least
+// share of the full beam that a lit lane got, and the most that a dark one did.
+func lightOnLanes(t *testing.T, rig *emulator.Rig, c *calibration.Calibration) (lit, dark float64) {
+	t.Helper()
+	if err := rig.Draw(rig.Bounds(), image.White, image.Point{}); err != nil {
+		t.Fatal(err)
+	}
+	full := rig.Truth().Light
+	p, err := projector.New(rig, c, projector.Opts{Color: color.RGBA{255, 255, 255, 255}, Level: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	lit = 1
+	for parity := range 2 {
+		pattern := make(model.Pattern, len(c.Lanes))
+		for lane := range pattern {
+			pattern[lane] = lane%2 == parity
+		}
+		if err := p.Show(pattern); err != nil {
+			t.Fatal(err)
+		}
+		for lane, light := range rig.Truth().Light {
+			if pattern[lane] {
+				lit = min(lit, light/full[lane])
+			} else {
+				dark = max(dark, light/full[lane])
+			}
+		}
+	}
+	return lit, dark
+}
