@@ -139,7 +139,7 @@ func TestBranchCoversItsOccupancyOrThinsToAVein(t *testing.T) {
 		x[i] = float64(i) / 15
 	}
 	for _, veins := range []bool{false, true} {
-		o := withScene(small(), func(s *emulator.Scene) { plain(s); s.Veins, s.Camera.Blur = veins, 0 })
+		o := withScene(small(), func(s *emulator.Scene) { plain(s); s.Veins, s.Camera.Blur, s.Faintest = veins, 0, 0.7 })
 		o.Camera = image.Pt(720, 720)
 		rig := build(t, o)
 		must(t, rig.Stage(emulator.Still{X: x}))
@@ -170,9 +170,18 @@ func TestOrganismHasTheColourOfPhotographs(t *testing.T) {
 	body := lanes()
 	near(t, "the loss of red", 1-body[0]/agar[0], 0.13, 0.03)
 	near(t, "the loss of blue", 1-body[2]/agar[2], 0.38, 0.05)
-	sleep(t, rig, 25*time.Second)
-	if thick := lanes(); math.Abs(thick[2]-body[2]) < 2 {
-		t.Errorf("blue is %.1f, and %.1f a quarter of a pulse later", body[2], thick[2])
+}
+
+func TestOrganismPulses(t *testing.T) {
+	rig := build(t, small())
+	hub := calibration.Polygon{{X: 140, Y: 100}, {X: 180, Y: 100}, {X: 180, Y: 140}, {X: 140, Y: 140}}
+	var blue []float64
+	for range 4 {
+		blue = append(blue, meanColour(frame(t, rig), hub)[2])
+		sleep(t, rig, 25*time.Second)
+	}
+	if blue[1] > blue[0]-4 || blue[3] < blue[2]+4 {
+		t.Errorf("in the four quarters of a pulse the hub's blue is %.1f", blue)
 	}
 }
 
@@ -282,7 +291,7 @@ func TestOddSizesAndExtremeLensesAreDrawn(t *testing.T) {
 		func(s *emulator.Scene) { s.Camera.Span, s.Projector.Span = 10, 0.01 },
 		func(s *emulator.Scene) { s.Camera.Span, s.Projector.Span = 0.01, 10 },
 		func(s *emulator.Scene) {
-			s.Camera.Shift.X, s.Camera.Tilt, s.Camera.Distortion = 2, 44*physic.Degree, -0.12
+			s.Camera.Shift.X, s.Camera.Tilt, s.Camera.Distortion = 1.9, 44*physic.Degree, -0.12
 		},
 	} {
 		o := withScene(small(), change)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"image"
 	"math"
+	"os"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -26,12 +27,13 @@ func save(t *testing.T, rig *emulator.Rig) []byte {
 }
 
 func TestRestoredRigGoesOnAsIfNeverStopped(t *testing.T) {
-	o := small(emulator.Fault{Kind: emulator.Drift, Step: 3, Steps: 20})
+	o := small(emulator.Fault{Kind: emulator.Drift, Step: 3, Steps: 100})
 	first := build(t, o)
 	sleep(t, first, 5*time.Second)
 	first.Begin()
+	sleep(t, first, time.Minute)
 	show(t, first, mask(first, 1, 2))
-	sleep(t, first, 64*time.Second) // part of a tick, so that a dose is pending
+	sleep(t, first, 4*time.Second) // part of a tick, so that a dose is pending
 	o.Start = time.Now()
 	second := build(t, o)
 	must(t, second.UnmarshalBinary(save(t, first)))
@@ -48,6 +50,19 @@ func TestRestoredRigGoesOnAsIfNeverStopped(t *testing.T) {
 	}
 	if !bytes.Equal(frame(t, first).Pix, frame(t, second).Pix) || !bytes.Equal(save(t, first), save(t, second)) {
 		t.Error("the two rigs have parted")
+	}
+}
+
+func TestStateOfVersion1StillOpens(t *testing.T) {
+	state, err := os.ReadFile("testdata/state-v1.bin")
+	must(t, err)
+	rig := build(t, small())
+	must(t, rig.UnmarshalBinary(state))
+	truth := rig.Truth()
+	near(t, "the rig's age in seconds", rig.Now().Sub(small().Start).Seconds(), 604, 0)
+	near(t, "the light on A2", truth.Light[1], 1, 0.04)
+	if !truth.Begun || truth.X[0] < 0.2 || truth.X[1] > 0.05 {
+		t.Errorf("begun: %v, with A1 at %.2f and the lit A2 at %.2f", truth.Begun, truth.X[0], truth.X[1])
 	}
 }
 
