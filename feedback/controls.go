@@ -47,6 +47,13 @@ func (l *Loop) Stop(reason string) {
 	}
 }
 
+// Note records the user's words at the present step and time.
+func (l *Loop) Note(text string) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.rig.Recorder.Event(l.event(EventNote, text))
+}
+
 // Report records an event at the present step and time. If it cannot be
 // recorded, the run fails before its next step.
 func (l *Loop) Report(kind EventKind, text string) {
@@ -57,8 +64,12 @@ func (l *Loop) Report(kind EventKind, text string) {
 
 // report is called with mu held, which keeps events in order.
 func (l *Loop) report(kind EventKind, text string) {
-	err := l.rig.Recorder.Event(Event{Step: l.number, Time: l.rig.Clock.Wall(), Kind: kind, Text: text})
+	err := l.rig.Recorder.Event(l.event(kind, text))
 	if err != nil && l.failure == nil {
 		l.failure = fmt.Errorf("recording the event %q: %w", text, err)
 	}
+}
+
+func (l *Loop) event(kind EventKind, text string) Event {
+	return Event{Step: l.number, Time: l.rig.Clock.Wall(), Kind: kind, Text: text}
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -32,10 +33,8 @@ func main() {
 }
 
 func execute() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := interruptible()
 	defer stop()
-	// The first signal asks for a clean end; a second one ends the program at once.
-	context.AfterFunc(ctx, stop)
 
 	root := rootCommand()
 	called := false
@@ -63,6 +62,19 @@ func execute() int {
 		return exitUsage
 	}
 	return exitFailure
+}
+
+// interruptible returns a context that Ctrl-C, SIGTERM and SIGHUP end.
+func interruptible() (context.Context, context.CancelFunc) {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	// A closing terminal signals twice in a moment, which must not cut the clean
+	// end short. A signal that comes later does end the program at once.
+	context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, stop) })
+	return ctx, stop
 }
 
 func rootCommand() *cobra.Command {

@@ -48,6 +48,7 @@ func (s *Settings) benchKeys() []key {
 		{"chip.lane_length", "3mm", length(&s.Chip.LaneLength), "from the hub's rim to a lane's end", 0},
 		{"chip.lane_width", "0.45mm", length(&s.Chip.LaneWidth), "width of every lane", 0},
 		{"chip.first_lane", "0deg", angle(&s.Chip.FirstLane), "where A1 points in the picture, clockwise from straight up", 0},
+		{"chip.lanes", "", text(&s.DrawnLanes), "for a chip of another layout: its lanes, drawn in LabelMe", isPath},
 
 		{"camera.source", "0", text(&c.Source), "a device, an index, a stream URL, a GStreamer pipeline, a video or a folder of stills", isLocal},
 		{"camera.width", "0", whole(&c.Width, 0, 1<<15), "pixels; 0 leaves it to the camera", 0},

@@ -41,6 +41,12 @@ func Flag(flags *pflag.FlagSet, name, key, help string) {
 	flags.Lookup(name).Annotations = map[string][]string{keyAnnotation: {key}}
 }
 
+// ListFlag declares a flag that may be repeated, for a key that holds a list.
+func ListFlag(flags *pflag.FlagSet, name, key, help string) {
+	flags.StringArray(name, nil, help+" (setting "+key+")")
+	flags.Lookup(name).Annotations = map[string][]string{keyAnnotation: {key}}
+}
+
 // Load reads and checks the settings. Its error names every key that is wrong.
 func Load(from Sources) (*Settings, error) {
 	l, err := readLayers(from)

@@ -28,6 +28,7 @@ type Settings struct {
 	MapEncoding string
 	Calibration string
 	Chip        calibration.Chip
+	DrawnLanes  string
 	Camera      Camera
 	Projector   Projector
 	Light       Light

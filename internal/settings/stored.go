@@ -67,9 +67,10 @@ func OfRun(dir string) (*Settings, error) {
 }
 
 // Changed returns the settings of the run in dir, with whatever the sources give
-// laid over them, and the names of the keys that this changes.
+// for the keys that bear on an experiment laid over them, and the names of the
+// keys that this changes.
 func Changed(dir string, from Sources) (*Settings, []string, error) {
-	return overlay(dir, from, func(*layers, key) bool { return true })
+	return overlay(dir, from, func(_ *layers, k key) bool { return !k.is(isLocal) })
 }
 
 // Resumed is like Changed, but takes only the keys that have no bearing on what

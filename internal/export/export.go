@@ -1,0 +1,134 @@
+// Package export writes a run's record as CSV or JSON, a step at a time, so that
+// a record of any length takes the same memory.
+package export
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/model"
+)
+
+// timeLayout is RFC 3339, to the millisecond.
+const timeLayout = "2006-01-02T15:04:05.000Z07:00"
+
+// CSV writes a row for each step and lane. x is empty where the step had no
+// trustworthy frame. No field holds users' text, so none needs quoting.
+func CSV(w io.Writer, run *record.Reader) error {
+	out := bufio.NewWriterSize(w, 1<<16)
+	rows := []byte("step,time,lane,x,lit\n")
+	lanes := laneNames(run.Info.ChipCities)
+	for step, err := range run.All() {
+		if err != nil {
+			return errors.Join(err, out.Flush())
+		}
+		start := strconv.Itoa(step.Number) + "," + step.Time.Format(timeLayout) + ","
+		for i, lane := range lanes {
+			rows = append(append(append(rows, start...), lane...), ',')
+			if step.X != nil {
+				rows = strconv.AppendFloat(rows, step.X[i], 'f', -1, 64)
+			}
+			rows = append(rows, ',', '0'+byte(bit(step.Lit[i])), '\n')
+		}
+		if _, err := out.Write(rows); err != nil {
+			return err
+		}
+		rows = rows[:0]
+	}
+	_, err := out.Write(rows) // the header, for a run with no steps
+	return errors.Join(err, out.Flush())
+}
+
+type head struct {
+	Run    record.Info `json:"run"`
+	Lanes  []string    `json:"lanes"`
+	Events []event     `json:"events"`
+}
+
+type event struct {
+	Step int                `json:"step"`
+	Time time.Time          `json:"time"`
+	Kind feedback.EventKind `json:"kind"`
+	Text string             `json:"text"`
+}
+
+type step struct {
+	Step     int             `json:"step"`
+	Time     time.Time       `json:"time"`
+	Elapsed  float64         `json:"elapsed_s"`
+	State    feedback.State  `json:"state"`
+	X        model.Occupancy `json:"x"`
+	Lit      []int           `json:"lit"`
+	Late     float64         `json:"late_s"`
+	Dark     float64         `json:"dark_s"`
+	Celsius  *float64        `json:"celsius,omitempty"`
+	Humidity *float64        `json:"humidity,omitempty"`
+}
+
+// JSON writes one object with the fields run, lanes, events and steps.
+func JSON(w io.Writer, run *record.Reader) error {
+	events, err := run.Events(0)
+	if err != nil {
+		return err
+	}
+	h := head{Run: run.Info, Lanes: laneNames(run.Info.ChipCities), Events: []event{}}
+	for _, e := range events {
+		h.Events = append(h.Events, event(e))
+	}
+	text, err := json.Marshal(h)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, 1<<16)
+	pending := string(text[:len(text)-1]) + `,"steps":[`
+	separator := "\n"
+	for s, err := range run.All() {
+		if err == nil {
+			text, err = json.Marshal(exported(s))
+		}
+		if err == nil {
+			_, err = out.WriteString(pending + separator + string(text))
+		}
+		if err != nil {
+			return err
+		}
+		pending, separator = "", ",\n"
+	}
+	_, err = out.WriteString(pending + "]}\n")
+	return errors.Join(err, out.Flush())
+}
+
+func exported(s feedback.Step) step {
+	out := step{
+		Step: s.Number, Time: s.Time, Elapsed: s.Elapsed.Seconds(), State: s.State, X: s.X,
+		Late: s.Timing.Late.Seconds(), Dark: s.Timing.Dark.Seconds(),
+	}
+	for _, lit := range s.Lit {
+		out.Lit = append(out.Lit, bit(lit))
+	}
+	if s.Climate != nil {
+		out.Celsius, out.Humidity = &s.Climate.Celsius, &s.Climate.Humidity
+	}
+	return out
+}
+
+func laneNames(cities int) []string {
+	names := make([]string, cities*cities)
+	for lane := range names {
+		names[lane] = model.LaneName(lane, cities)
+	}
+	return names
+}
+
+func bit(on bool) int {
+	if on {
+		return 1
+	}
+	return 0
+}
