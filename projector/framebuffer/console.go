@@ -14,10 +14,10 @@ const NoConsole = "off"
 
 // Requests and values of linux/kd.h.
 const (
-	setConsoleMode  = 0x4b3a
-	getConsoleMode  = 0x4b3b
-	textMode        = 0
-	graphicsMode    = 1
+	setConsoleMode = 0x4b3a
+	getConsoleMode = 0x4b3b
+	textMode       = 0
+	graphicsMode   = 1
 )
 
 // console is the text console that would draw on a framebuffer. Nil is none.

@@ -154,7 +154,9 @@ func (d *Display) changedTo(now mode) error {
 		was.size.X, was.size.Y, was.format.Bits, now.size.X, now.size.Y, now.format.Bits)
 }
 
-func (d *Display) blackOut(m mode) error { return d.write(m, m.newCanvas(), image.Rectangle{Max: m.size}) }
+func (d *Display) blackOut(m mode) error {
+	return d.write(m, m.newCanvas(), image.Rectangle{Max: m.size})
+}
 
 func (d *Display) write(m mode, c *canvas.Canvas, r image.Rectangle) error {
 	if r.Empty() {

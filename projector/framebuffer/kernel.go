@@ -23,7 +23,6 @@ const (
 	unblank         = 0
 	packedPixels    = 0
 	trueColour      = 2
-	directColour    = 4
 )
 
 type bitfield struct{ offset, length, _ uint32 }
@@ -136,7 +135,7 @@ func modeOf(v variableInfo, f fixedInfo) (mode, error) {
 	if err := m.format.Validate(); err != nil {
 		return m, fmt.Errorf("%w, as with `fbset -depth 32`", err)
 	}
-	if f.packing != packedPixels || v.grey != 0 || f.visual != trueColour && f.visual != directColour {
+	if f.packing != packedPixels || v.grey != 0 || f.visual != trueColour {
 		return m, errors.New("it is not in a true-colour mode: try `fbset -depth 32`")
 	}
 	if m.size.X == 0 || m.size.Y == 0 || m.stride < m.rowBytes() || m.origin+int64((m.size.Y-1)*m.stride+m.rowBytes()) > int64(f.length) {

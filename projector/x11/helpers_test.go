@@ -1,0 +1,100 @@
+package x11
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"image"
+	"image/color"
+	"image/draw"
+	"io"
+	"os"
+	"os/exec"
+	"syscall"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/amoebarig/amoebarig/internal/devicetest"
+	"github.com/amoebarig/amoebarig/internal/devicetest/xvfb"
+)
+
+const lightCommand = "light"
+
+// TestMain doubles as a program that lights the display in its arguments until it is killed.
+func TestMain(m *testing.M) {
+	if len(os.Args) != 3 || os.Args[1] != lightCommand {
+		goleak.VerifyTestMain(m)
+	}
+	d, err := Open(Opts{Display: os.Args[2]})
+	if err == nil {
+		err = d.Draw(d.Bounds(), blue(), image.Point{})
+	}
+	fmt.Println(err)
+	_, _ = io.Copy(io.Discard, os.Stdin)
+}
+
+func startLight(t *testing.T, server *xvfb.Server) *exec.Cmd {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), os.Args[0], lightCommand, server.Display)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	_, err := cmd.StdinPipe()
+	devicetest.Must(t, err)
+	out, err := cmd.StdoutPipe()
+	devicetest.Must(t, err)
+	devicetest.Must(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	if line, _ := bufio.NewReader(out).ReadString('\n'); line != "<nil>\n" {
+		t.Fatalf("the program said %q", line)
+	}
+	return cmd
+}
+
+func blue() image.Image { return image.NewUniform(color.RGBA{0, 0, 255, 255}) }
+
+func desk() image.Rectangle { return image.Rect(0, 0, 322, 240) }
+
+func startServer(t *testing.T, args ...string) *xvfb.Server {
+	t.Helper()
+	return xvfb.Start(t, desk().Max, args...)
+}
+
+func mustOpen(t testing.TB, o Opts) *Display {
+	t.Helper()
+	d, err := Open(o)
+	devicetest.Must(t, err)
+	t.Cleanup(func() { devicetest.Must(t, d.Halt()) })
+	return d
+}
+
+func mustDial(t *testing.T, display string) *client {
+	t.Helper()
+	c, err := dial(display)
+	devicetest.Must(t, err)
+	c.rest()
+	t.Cleanup(c.close)
+	return c
+}
+
+func fill(d *Display, src image.Image) error { return d.Draw(d.Bounds(), src, image.Point{}) }
+
+// shows reports whether the part r of the screen is exactly src, from its origin.
+func shows(t *testing.T, server *xvfb.Server, r image.Rectangle, src image.Image) bool {
+	t.Helper()
+	screen := server.Screen(t)
+	before := bytes.Clone(screen.Pix)
+	draw.Draw(screen, r, src, image.Point{}, draw.Src)
+	return bytes.Equal(before, screen.Pix)
+}
+
+func wantScreen(t *testing.T, server *xvfb.Server, r image.Rectangle, src image.Image, what string) {
+	t.Helper()
+	if !shows(t, server, r, src) {
+		t.Errorf("%v of the screen is not %s", r, what)
+	}
+}
+
+func awaitScreen(t *testing.T, server *xvfb.Server, r image.Rectangle, src image.Image, what string) {
+	t.Helper()
+	devicetest.Eventually(t, "the screen is "+what, func() bool { return shows(t, server, r, src) })
+}
