@@ -17,6 +17,9 @@ func readTable(text string, notify func(string)) (File, error) {
 	}
 	for h, header := range s.rows[:min(len(s.rows), maxTitleRows)] {
 		body := s.rows[h+1:]
+		if h > 0 && heads(s.rows[h-1], header) {
+			break
+		}
 		if names, ok := findRowNames(header, body); ok {
 			return s.readMatrix(header, s.withoutMargins(header, body), names)
 		}
@@ -30,6 +33,12 @@ func readTable(text string, notify func(string)) (File, error) {
 		}
 	}
 	return s.readByShape()
+}
+
+// heads reports whether each cell of a row of numbers has a word above it.
+func heads(above, r row) bool {
+	return len(above.cells) == len(r.cells) && countNumbers(above) == 0 && !slices.Contains(above.cells, "") &&
+		countNumbers(r) >= max(len(r.cells)-1, 2)
 }
 
 // hasHeaderBelow tells a title with numbers in it from the first row of a table

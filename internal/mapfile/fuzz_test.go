@@ -12,6 +12,19 @@ import (
 	"github.com/amoebarig/amoebarig/model"
 )
 
+func BenchmarkLargestTable(b *testing.B) {
+	var file bytes.Buffer
+	if err := Write(&file, model.RandomMap(maxCities, 1)); err != nil {
+		b.Fatal(err)
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := parse(file.Bytes(), "", func(string) {}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
 // FuzzParse holds that any bytes give an error or a valid map, and that such a
 // map survives being written and read again.
 func FuzzParse(f *testing.F) {

@@ -2,7 +2,9 @@ package mapfile
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/amoebarig/amoebarig/model"
 )
@@ -12,6 +14,9 @@ type entry struct {
 	from, to int
 	cell
 }
+
+// side is -1 above the diagonal, 0 on it and 1 below.
+func (e entry) side() int { return cmp.Compare(e.from, e.to) }
 
 // ledger gathers distances in any order, and holds them to what a map needs:
 // each pair given, the same both ways, and none negative.
@@ -51,33 +56,71 @@ func (l ledger) add(e entry, d float64) error {
 	return nil
 }
 
-// close returns the map once every pair has its distance.
-func (l ledger) close(lineOf func(city int) int) (model.Map, error) {
-	for i, lines := range l.lines {
-		for j, line := range lines[:i] {
-			if line == 0 {
-				return model.Map{}, lineErrorf(lineOf(i), "the distance between %s and %s is missing: every pair of cities needs one",
-					quote(l.cities[i]), quote(l.cities[j]))
+// checkBlanks refuses a cell that says nothing where a distance belongs: in
+// the half of the table that has numbers or, failing that, anywhere.
+func (l ledger) checkBlanks(blanks, given []entry) error {
+	filled := map[int]bool{}
+	for _, e := range given {
+		filled[e.side()] = true
+	}
+	for _, anywhere := range []bool{false, true} {
+		for _, e := range blanks {
+			missing, expected := l.lines[e.from][e.to] == 0, filled[e.side()]
+			switch {
+			case e.from == e.to && missing && expected && l.hasTwin(e.from):
+				return e.errorf("the 0 of the diagonal stands in another column: the row has a cell too few or too many")
+			case e.from == e.to:
+			case (expected || missing && anywhere) && !isDash(e.text):
+				return e.errorf("%s is not a number", quote(e.text))
+			case missing && (expected || anywhere):
+				return e.errorf("%w", l.errMissing(e.from, e.to))
 			}
 		}
 	}
-	return model.Map{Cities: l.cities, Distances: l.distances}, nil
+	return nil
 }
 
-// tally makes a map from the entries of a table, of which the blank ones say nothing.
+// hasTwin reports whether another city is said to lie at no distance from this one.
+func (l ledger) hasTwin(city int) bool {
+	for other, d := range l.distances[city] {
+		if other != city && d == 0 && l.lines[city][other] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// checkPairs refuses a pair of cities that no cell speaks of, at the line on
+// which the later of them first appears.
+func (l ledger) checkPairs() error {
+	for i, lines := range l.lines {
+		if j := slices.Index(lines[:i], 0); j >= 0 {
+			known := slices.DeleteFunc(slices.Clone(lines), func(line int) bool { return line == 0 })
+			if len(known) == 0 {
+				return l.errMissing(i, j)
+			}
+			return lineErrorf(slices.Min(known), "%w", l.errMissing(i, j))
+		}
+	}
+	return nil
+}
+
+func (l ledger) errMissing(from, to int) error {
+	return fmt.Errorf("the distance between %s and %s is missing: every pair of cities needs one, under names that are spelt the same throughout",
+		quote(l.cities[from]), quote(l.cities[to]))
+}
+
+// tally makes a map from the entries of a table.
 func (s sheet) tally(cities []string, entries []entry) (model.Map, error) {
-	end := s.rows[len(s.rows)-1].line
-	if err := checkCount(end, len(cities)); err != nil {
+	if err := checkCount(s.rows[len(s.rows)-1].line, len(cities)); err != nil {
 		return model.Map{}, err
 	}
-	firstLines := make([]int, len(cities))
-	given := entries[:0]
-	var cells []cell
+	given, cells := entries[:0], make([]cell, 0, len(entries))
+	var blanks []entry
 	for _, e := range entries {
-		if firstLines[e.from] == 0 {
-			firstLines[e.from] = e.line
-		}
-		if !isNothing(e.text) {
+		if isNothing(e.text) {
+			blanks = append(blanks, e)
+		} else {
 			given, cells = append(given, e), append(cells, e.cell)
 		}
 	}
@@ -91,5 +134,5 @@ func (s sheet) tally(cities []string, entries []entry) (model.Map, error) {
 			return model.Map{}, err
 		}
 	}
-	return l.close(func(city int) int { return cmp.Or(firstLines[city], end) })
+	return model.Map{Cities: cities, Distances: l.distances}, cmp.Or(l.checkBlanks(blanks, given), l.checkPairs())
 }

@@ -117,7 +117,7 @@ func parseNumber(text, mark string) (float64, bool) {
 	}
 	whole, fraction, _ := strings.Cut(text, mark)
 	whole = ungroup(whole)
-	if !isDigits(whole) || !isDigits(fraction) || strings.Contains(exponent, "_") {
+	if !isDigits(whole) || !isDigits(fraction) || strings.Contains(exponent, "_") || strings.HasPrefix(text, ",") {
 		return 0, false
 	}
 	value, err := strconv.ParseFloat(sign+whole+"."+fraction+exponent, 64)
@@ -162,6 +162,10 @@ func isDigits(text string) bool {
 
 // isNothing reports whether a cell is one of the ways to write "no distance here".
 func isNothing(text string) bool {
-	return strings.Trim(text, "-–—−‐ー－") == "" ||
-		len(text) <= 3 && slices.Contains([]string{"x", "×", "*", "/", `\`, ".", "·", "na", "n/a", "nan"}, strings.ToLower(text))
+	return isDash(text) || len(text) <= 3 && slices.Contains([]string{"x", "×", "*", "/", `\`, ".", "·", "na", "n/a", "nan"}, strings.ToLower(text))
+}
+
+// isDash reports whether a cell is blank but for dashes.
+func isDash(text string) bool {
+	return strings.Trim(text, "-–—−‐ー－") == ""
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -65,9 +66,10 @@ func sixDistances() [][]float64 {
 	return [][]float64{{0, 5, 7, 9}, {5, 0, 3, 4}, {7, 3, 0, 2}, {9, 4, 2, 0}}
 }
 
-func TestEveryWayToListDistancesGivesOneMap(t *testing.T) {
+// waysToList returns files that all hold sixDistances between A, B, C and D.
+func waysToList() map[string]string {
 	const full = "A,0,5,7,9\nB,5,0,3,4\nC,7,3,0,2\nD,9,4,2,0\n"
-	for name, text := range map[string]string{
+	return map[string]string{
 		"full":                   ",A,B,C,D\n" + full,
 		"labelled corner":        "from,A,B,C,D\n" + full,
 		"no corner":              "A,B,C,D\n" + full,
@@ -90,6 +92,7 @@ func TestEveryWayToListDistancesGivesOneMap(t *testing.T) {
 		"lower, no empty column": ",A,B,C\nA\nB,5\nC,7,3\nD,9,4,2\n",
 		"lower, no header":       "A,0\nB,5,0\nC,7,3,0\nD,9,4,2,0\n",
 		"upper":                  ",A,B,C,D\nA,0,5,7,9\nB,,0,3,4\nC,,,0,2\nD,,,,0\n",
+		"lower under NA":         ",A,B,C,D\nA,NA,NA,NA,NA\nB,5,NA,NA,NA\nC,7,3,NA,NA\nD,9,4,2,NA\n",
 		"upper over dashes":      ",A,B,C,D\nA,-,5,7,9\nB,-,-,3,4\nC,-,-,-,2\nD,-,-,-,-\n",
 		"upper, no empty row":    ",B,C,D\nA,5,7,9\nB,,3,4\nC,,,2\n",
 		"upper, packed":          ",A,B,C,D\nA,0,5,7,9\nB,0,3,4\nC,0,2\nD,0\n",
@@ -102,8 +105,34 @@ func TestEveryWayToListDistancesGivesOneMap(t *testing.T) {
 		"pairs both ways":        "Distance (km),To,From,road\n0,A,A,1\n5,B,A,1\n5,A,B,1\n7,C,A,2\n9,D,A,3\n3,C,B,4\n4,B,D,5\n2,D,C,6\n",
 		"pairs, no header":       "A,B,5\nA,C,7\nB,C,3\nD,A,9\nB,D,4\nC,D,2\n",
 		"pairs, unknown header":  "mistä;mihin;matka\nA;B;5\nA;C;7\nA;D;9\nB;C;3\nB;D;4\nC;D;2\n",
-	} {
+	}
+}
+
+func TestEveryWayToListDistancesGivesOneMap(t *testing.T) {
+	for name, text := range waysToList() {
 		t.Run(name, func(t *testing.T) { expect(t, mustRead(t, text), "A|B|C|D", sixDistances()) })
+	}
+}
+
+// A slip of the hand may be refused, but must never change a distance or lose a city.
+func TestASlipIsNeverMisread(t *testing.T) {
+	number := regexp.MustCompile(`\b\d\b`)
+	for name, text := range waysToList() {
+		if strings.Contains(text, ";") {
+			continue // there a stray comma makes another number
+		}
+		for _, at := range number.FindAllStringIndex(text, -1) {
+			before, digit, after := text[:at[0]], text[at[0]:at[1]], text[at[1]:]
+			for _, slip := range []string{
+				before + after, before + "?" + after, before + "," + digit + after, // lost, mistyped, pushed right
+				strings.TrimSuffix(before, ",") + after, // the cell deleted, and the rest moved left
+			} {
+				f, err := parse([]byte(slip), "", func(string) {})
+				if err == nil && !cmp.Equal(f.Map.Distances, sixDistances()) {
+					t.Errorf("%s: %q was read as %v", name, slip, f.Map)
+				}
+			}
+		}
 	}
 }
 
@@ -154,14 +183,10 @@ func TestPointsOnTheGlobe(t *testing.T) {
 	for name, text := range map[string]string{
 		"decimal":   "name,lat,lon\nA,0,179.5\nB,0,-179.5\nC,-90,0\n",
 		"commas":    "Ort\tLänge\tBreite\nA\t179,500\t0\nB\t-179,500\t0\nC\t0\t-90\n",
-		"minutes":   "name,Latitude (°),Longitude (°)\nA,0°N,179°30'E\nB,0°,179° 29' 60\"W\nC,S 90°,0\n",
+		"minutes":   "name,Latitude (°),Longitude (°)\nA,0°N,179°30'E\nB,0°,179° 30' 0.0\"W\nC,S 90°,0\n",
 		"spherical": "name;latitude;longitude\nA;0.000;179.500 E\nB;0.000;-179°30′\nC;90 S;0\n",
 	} {
 		t.Run(name, func(t *testing.T) {
-			if name == "minutes" {
-				expectRefusal(t, text, "line 3, column 3", "60 or more")
-				text = strings.Replace(text, `29' 60"`, `30' 0.0"`, 1)
-			}
 			m := mustRead(t, text)
 			expect(t, m, "A|B|C", [][]float64{{0, degree, 90 * degree}, {degree, 0, 90 * degree}, {90 * degree, 90 * degree, 0}})
 			if want := []model.Point{{X: 179.5}, {X: -179.5}, {Y: -90}}; !cmp.Equal(m.Points, want) || !m.Geographic {
@@ -222,6 +247,10 @@ func TestRefusalsNameLineAndCause(t *testing.T) {
 		"negative":        {",A,B,C\nA,0,-1,2\nB,-1,0,3\nC,2,3,0\n", "line 2, column 3", "negative"},
 		"diagonal":        {",A,B,C\nA,0,1,2\nB,1,9,3\nC,2,3,0\n", "line 3, column 3", "itself"},
 		"missing cell":    {",A,B,C\nA\nB,1\nC,2\n", "line 4", `"C" and "B" is missing`},
+		"missing above":   {",A,B,C\nA,,1\nB,,,3\nC\n", "line 2, column 4", "missing"},
+		"blank pair":      {"from,to,d\nA,B,\nA,C,2\nB,C,3\n", "line 2, column 3", "missing"},
+		"NaN for a pair":  {"from,to,d\nA,C,2\nB,C,3\nB,A,NaN\n", "line 4, column 3", "not a number"},
+		"NaN one way":     {",A,B,C\nA,0,1,2\nB,NaN,0,3\nC,2,3,0\n", "line 3, column 2", "not a number"},
 		"missing pair":    {"from,to,d\nA,B,1\nB,C,3\n", "line 3", `"C" and "A" is missing`},
 		"bad first pair":  {"A,B,n/a\nA,C,2\nB,C,3\n", "missing"},
 		"bad first point": {"A,?,?\nB,1,2\nC,3,4\nD,5,6\n", "line 1"},
@@ -241,6 +270,7 @@ func TestRefusalsNameLineAndCause(t *testing.T) {
 		"space":           {"name,x,y,z\nA,0,1,1\nB,1,1,2\nC,2,2,3\n", "line 1, column 4", "plane"},
 		"degrees or not":  {"A,47.3,8.5\nB,46.9,7.4\nC,46.2,6.1\n", "line 1", "ambiguous"},
 		"swapped":         {"name,lat,lon\nA,139.7,35.7\nB,1,1\nC,2,2\n", "line 2, column 2", "swapped"},
+		"sixty minutes":   {"name,lat,lon\nA,35°60',35\nB,1,1\nC,2,2\n", "line 2, column 2", "60 or more"},
 		"wrong side":      {"name,lat,lon\nA,35E,35\nB,1,1\nC,2,2\n", "line 2, column 2", "degrees"},
 		"huge":            {"name,x,y\nA,1e200,1\nB,1,1\nC,2,2\n", "line 2, column 2", "limit"},
 		"escape codes":    {"name,x,y\n\x1b[31mA,0,1\nB,1,1\nC,2,2\n", "line 2", "control character"},

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
@@ -74,6 +75,9 @@ func chooseCharset(data []byte, named string, notify func(string)) (charset, err
 	}
 	if utf8.Valid(data) {
 		return charset{"utf-8", unicode.UTF8}, nil
+	}
+	if isTSPLIB(string(data)) { // only its comments can hold more than ASCII
+		return charset{"ascii", charmap.ISO8859_1}, nil
 	}
 	return guessCodePage(data, notify)
 }

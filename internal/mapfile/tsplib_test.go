@@ -51,6 +51,10 @@ func TestEachMetricRoundsItsOwnWay(t *testing.T) {
 	}
 }
 
+func TestACommentMayBeInAnyCodePage(t *testing.T) {
+	expect(t, mustRead(t, "COMMENT: \xb1\xb1\xbe\xa9\n"+explicit("UPPER_ROW", "5 7 9 3 4 2")), "1|2|3|4", sixDistances())
+}
+
 func TestGEOIsInDegreesAndMinutes(t *testing.T) {
 	m := mustRead(t, withNodes("GEO", "1 0 0\n2 -1.30 0\n3 0 0.45\n"))
 	if m.Distances[0][1] != 167 || m.Distances[0][2] != 84 { // 111.32 km to a degree, rounded up
