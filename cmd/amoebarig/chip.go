@@ -2,13 +2,14 @@ package main
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 	"periph.io/x/conn/v3/physic"
 
-	"github.com/amoebarig/amoebarig/internal/atomicfile"
 	"github.com/amoebarig/amoebarig/internal/chipfile"
 	"github.com/amoebarig/amoebarig/internal/usage"
+	"github.com/amoebarig/amoebarig/internal/wholefile"
 )
 
 type chipResult struct {
@@ -57,7 +58,14 @@ func writeChip(cmd *cobra.Command, plate chipfile.Plate, out string) error {
 	if err != nil {
 		return usage.Wrap(err)
 	}
-	if err := atomicfile.Write(out, data); err != nil {
+	if err := wholefile.Check(out); err != nil {
+		return usage.Wrap(err)
+	}
+	err = wholefile.Write(out, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	result := chipResult{out, plate.Chip.Cities * plate.Chip.Cities, plate.Diameter(), plate.ThinnestWall()}
