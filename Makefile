@@ -1,0 +1,42 @@
+# Every target installs the Debian packages that it needs and lacks.
+
+BUILD_PACKAGES := g++ pkg-config libopencv-dev ca-certificates
+# The stand-in's X server, and the elements of most GStreamer pipelines.
+RUN_PACKAGES   := xvfb gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+# Tests check our pages, drawings and videos with other people's readers.
+TEST_PACKAGES  := x11-xserver-utils chromium fonts-dejavu-core librsvg2-bin python3-ezdxf admesh ffmpeg git
+BENCH_PACKAGES := python3-numpy python3-opencv libopenblas0-pthread
+
+LINT_VERSION := v2.15.0
+LINT         := bin/golangci-lint-$(LINT_VERSION)
+COMMIT       := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
+
+.PHONY: build demo test lint test-devices dry-runs kills accuracy bench package clean
+
+build: ## bin/amoebarig
+	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES)
+	@test -x bin/amoebarig || echo "The first build compiles the OpenCV bindings, which takes a few minutes." >&2
+	go build -ldflags '-X main.commit=$(COMMIT)' -o bin/amoebarig ./cmd/amoebarig
+
+demo: build ## an 8-city dry run that lasts about a minute, with its live page
+	bin/amoebarig run --dry --seed 1 --speed 45
+
+test: ## all tests that need no virtual machine
+	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES) $(TEST_PACKAGES)
+	go vet ./...
+	go test -timeout 14m ./...
+
+lint: $(LINT)
+	@.ci/install $(BUILD_PACKAGES)
+	$(LINT) run ./...
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+test-devices: ## the camera and framebuffer drivers against the kernel's, in QEMU
+	@.ci/install $(BUILD_PACKAGES)
+	internal/devicetest/run
+
+clean:
+	rm -rf bin dist
