@@ -35,3 +35,6 @@ func printJSON[T any](cmd *cobra.Command, result T) error {
 	enc.SetEscapeHTML(false)
 	return enc.Encode(result)
 }
+
+// staysBlack is said by the commands that leave a real projector black.
+const staysBlack = "The projector stays black until the next command, or `amoebarig release`."

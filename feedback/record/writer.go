@@ -24,7 +24,7 @@ type Opts struct {
 	// FrameError, if set, is told of a frame that could not be saved. That never
 	// fails a step. It is called from another goroutine.
 	FrameError func(error)
-	// Checkpoint, if set, gives a state to commit with each step.
+	// Checkpoint, if set, gives a state to commit with each step, or nil.
 	Checkpoint func() ([]byte, error)
 }
 
@@ -97,7 +97,7 @@ func (w *Writer) Step(s feedback.Step) error {
 			return nil
 		}
 		state, err := w.checkpoint()
-		if err != nil {
+		if err != nil || state == nil {
 			return err
 		}
 		_, err = tx.Exec("INSERT OR REPLACE INTO checkpoint VALUES (1, ?)", state)

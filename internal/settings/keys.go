@@ -66,7 +66,7 @@ func (s *Settings) benchKeys() []key {
 		{"projector.display", ":0", text(&p.Display), "the X display", isLocal},
 		{"projector.output", "", text(&p.Output), "the projector's output, such as HDMI-1; may be left out where there is only one", isLocal},
 		{"projector.device", "/dev/fb0", text(&p.Device), "the framebuffer", isLocal | isPath},
-		{"projector.console", "", text(&p.Console), "the text console on that framebuffer, if not the one in front", isLocal},
+		{"projector.console", "", text(&p.Console), "the text console on that framebuffer, if not the one in front; or off", isLocal},
 	}
 }
 

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/viper"
 
+	"github.com/amoebarig/amoebarig/camera"
 	"github.com/amoebarig/amoebarig/internal/usage"
 )
 
@@ -19,20 +19,6 @@ const (
 	StoredMap         = "map.csv"
 	StoredCalibration = "calibration.json"
 )
-
-// hidden stands in a stored camera source for what might be a password.
-const hidden = "***"
-
-// These match the user and password of a URL; and its query, or a password
-// property of GStreamer's network sources.
-var (
-	urlUser      = regexp.MustCompile(`://[^/\s]*@`)
-	secretValues = regexp.MustCompile(`(://[^?\s]*\?|\b(?:user-pw|proxy-pw|passphrase|password)=)(?:"[^"]*"|\S+)`)
-)
-
-func hideCredentials(source string) string {
-	return secretValues.ReplaceAllString(urlUser.ReplaceAllString(source, "://"+hidden+"@"), "${1}"+hidden)
-}
 
 // Stored returns the settings as the rig.yaml of a run folder: every key, naming
 // the folder's own map and calibration, and without secrets.
@@ -46,7 +32,7 @@ func (s *Settings) Stored() ([]byte, error) {
 		stored.anchor(k, here)
 	}
 	stored.Map, stored.MapEncoding, stored.Calibration = StoredMap, "", StoredCalibration
-	stored.Camera.Source = hideCredentials(stored.Camera.Source)
+	stored.Camera.Source = camera.Redact(stored.Camera.Source)
 	if stored.Web.Token != "" {
 		stored.Web.Listen = Default().Web.Listen // another address would need the token
 	}
@@ -94,7 +80,11 @@ func Resumed(dir string, from Sources) (*Settings, []string, error) {
 
 // SourceIsHidden reports whether the camera's source came from a run folder,
 // which kept it without its password.
-func (s *Settings) SourceIsHidden() bool { return strings.Contains(s.Camera.Source, hidden) }
+func (s *Settings) SourceIsHidden() bool {
+	// Redact writes xxxxx for a secret, and leaves that as it is.
+	source := s.Camera.Source
+	return strings.Contains(source, "xxxxx") && camera.Redact(source) == source
+}
 
 func overlay(dir string, from Sources, wanted func(*layers, key) bool) (*Settings, []string, error) {
 	s, err := OfRun(dir)
@@ -116,7 +106,7 @@ func overlay(dir string, from Sources, wanted func(*layers, key) bool) (*Setting
 	var changed []string
 	old := before.keys()
 	for i, k := range s.keys() {
-		if !k.is(isSecret) && hideCredentials(k.value.get()) != hideCredentials(old[i].value.get()) {
+		if !k.is(isSecret) && camera.Redact(k.value.get()) != camera.Redact(old[i].value.get()) {
 			changed = append(changed, k.name)
 		}
 	}

@@ -1,0 +1,132 @@
+package rig
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"os"
+
+	"golang.org/x/sys/unix"
+	"periph.io/x/conn/v3/display"
+
+	"github.com/amoebarig/amoebarig/camera"
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/guard"
+	"github.com/amoebarig/amoebarig/internal/labio"
+	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/projector/framebuffer"
+	"github.com/amoebarig/amoebarig/projector/x11"
+)
+
+func (r *Rig) wireDevices(ctx context.Context, o Opts) error {
+	s := r.settings
+	r.Clock, r.Begin, r.FreeSpace = feedback.SystemClock{}, func() {}, FreeSpace
+	r.Checkpoint = func() ([]byte, error) { return nil, nil }
+
+	// The camera comes first: a mistake in its settings should not black a screen.
+	cam, err := OpenCamera(ctx, s, o.Notify)
+	if err != nil {
+		return err
+	}
+	r.halts = append(r.halts, cam.Halt)
+	r.Camera, r.Live = cam, cam.Live()
+	r.Devices["camera.size"] = sizeText(cam.Size())
+	for _, c := range cam.Controls() {
+		r.Devices["camera."+c.Name] = c.Got
+		if !c.Took {
+			r.Devices["camera."+c.Name] = fmt.Sprintf("%s (%s did not take)", c.Got, c.Wanted)
+		}
+	}
+	if err := r.check(o.Calibration, cam.Size(), image.Point{}); err != nil {
+		return err
+	}
+
+	// The pins are touched only with the projector's lock in hand, so a second
+	// program cannot close the shutter of a run.
+	if r.Display, err = OpenDisplay(s); err != nil {
+		return err
+	}
+	r.halts = append(r.halts, r.Display.Halt)
+	r.Devices["projector"] = fmt.Sprintf("%s, %s", r.Display, sizeText(r.Display.Bounds().Size()))
+	if err := r.check(o.Calibration, image.Point{}, r.Display.Bounds().Size()); err != nil {
+		return err
+	}
+	return r.wireBench()
+}
+
+func (r *Rig) wireBench() error {
+	s := r.settings
+	plan := guard.Plan{Pins: s.Bench}
+	if s.Projector.Driver == settings.DriverFramebuffer {
+		plan.Framebuffer = new(framebufferOpts(s))
+	}
+	var err error
+	if r.Bench, err = labio.Open(s.Bench); err != nil {
+		return err
+	}
+	r.halts = append(r.halts, r.Bench.Halt)
+	g, err := guard.Start(plan)
+	if err != nil {
+		return err
+	}
+	// The guard stands down last of all.
+	r.halts = append([]func() error{g.Close}, r.halts...)
+	return nil
+}
+
+// OpenCamera opens the configured camera, in a process of its own.
+func OpenCamera(ctx context.Context, s *settings.Settings, notify func(string)) (*camera.Camera, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	c := s.Camera
+	return camera.Open(ctx, camera.Opts{
+		Source: c.Source, Width: c.Width, Height: c.Height, Format: c.Format, FPS: c.FPS,
+		Exposure: c.Exposure, Gain: c.Gain, Focus: c.Focus, WhiteBalance: c.WhiteBalance,
+		FrozenAfter: c.FrozenAfter, Worker: []string{program, "capture"}, Notify: notify,
+	})
+}
+
+// OpenDisplay opens the configured projector, black.
+func OpenDisplay(s *settings.Settings) (display.Drawer, error) {
+	if s.Projector.Driver == settings.DriverFramebuffer {
+		return drawer(framebuffer.Open(framebufferOpts(s)))
+	}
+	return drawer(x11.Open(x11Opts(s)))
+}
+
+// drawer keeps a driver's nil pointer from becoming an interface that is not nil.
+func drawer[D display.Drawer](d D, err error) (display.Drawer, error) {
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+// Release gives the configured projector back to the desktop or the console.
+func Release(s *settings.Settings) error {
+	if s.Projector.Driver == settings.DriverFramebuffer {
+		return framebuffer.Release(framebufferOpts(s))
+	}
+	return x11.Release(x11Opts(s))
+}
+
+func x11Opts(s *settings.Settings) x11.Opts {
+	return x11.Opts{Display: s.Projector.Display, Output: s.Projector.Output}
+}
+
+func framebufferOpts(s *settings.Settings) framebuffer.Opts {
+	return framebuffer.Opts{Device: s.Projector.Device, Console: s.Projector.Console}
+}
+
+// FreeSpace returns the bytes that an ordinary user can still write under dir.
+func FreeSpace(dir string) (uint64, error) {
+	var disk unix.Statfs_t
+	if err := unix.Statfs(dir, &disk); err != nil {
+		return 0, fmt.Errorf("asking for the free space in %s: %w", dir, err)
+	}
+	return disk.Bavail * uint64(disk.Bsize), nil
+}
+
+func sizeText(size image.Point) string { return fmt.Sprintf("%d×%d", size.X, size.Y) }

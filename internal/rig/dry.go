@@ -1,0 +1,128 @@
+package rig
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"os"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/internal/labio"
+	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/internal/usage"
+)
+
+// EmulatorOpts describes the emulated rig that rehearses the settings.
+func EmulatorOpts(s *settings.Settings, seed uint64) (emulator.Opts, error) {
+	o := emulator.DefaultOpts()
+	o.Chip, o.Seed, o.Step, o.Speed = s.Chip, seed, s.Step, s.Emulator.Speed
+	o.Start = time.Now().Truncate(time.Second)
+	o.Camera = image.Pt(s.Emulator.Width, s.Emulator.Height)
+	o.Scene = new(emulator.TypicalScene(seed))
+	o.Scene.Veins = s.Emulator.Veins
+	o.Wiring = emulator.Wiring{
+		Backlight: wire(s.Bench.Backlight), Shutter: wire(s.Bench.Shutter),
+		Heartbeat: wire(s.Bench.Heartbeat), Stop: wire(s.Bench.Stop),
+	}
+	var err error
+	if o.Organism, err = s.Organism(); err != nil {
+		return o, usage.Wrap(err)
+	}
+	for _, text := range s.Emulator.Faults {
+		fault, err := emulator.ParseFault(text)
+		if err != nil {
+			return o, usage.Errorf("emulator.faults: %w", err)
+		}
+		o.Faults = append(o.Faults, fault)
+	}
+	return o, nil
+}
+
+func wire(pin labio.PinOpts) emulator.Wire {
+	switch {
+	case pin.Name == "":
+		return emulator.Unwired
+	case pin.ActiveLow:
+		return emulator.ActiveLow
+	}
+	return emulator.ActiveHigh
+}
+
+// checkParts refuses a fault of a part that the rehearsed rig does not have,
+// since it would pass unnoticed.
+func checkParts(s *settings.Settings, faults []emulator.Fault) error {
+	for _, f := range faults {
+		lacks := ""
+		switch {
+		case f.Kind == emulator.StopPressed && s.Bench.Stop.Name == "":
+			lacks = "a stop button: add --set pins.stop=GPIO27"
+		case slices.Contains([]emulator.FaultKind{emulator.Heat, emulator.DryAir, emulator.BadCRC}, f.Kind) && s.Bench.Bus == "":
+			lacks = "a sensor: add --set climate.bus=1, and limits such as --set climate.max_temperature=28C"
+		}
+		if lacks != "" {
+			return usage.Errorf("the fault %s needs a rig with %s", f, lacks)
+		}
+	}
+	return nil
+}
+
+func (r *Rig) wireEmulator(_ context.Context, o Opts) error {
+	s := r.settings
+	opts, err := EmulatorOpts(s, o.Seed)
+	if err != nil {
+		return err
+	}
+	if err := checkParts(s, opts.Faults); err != nil {
+		return err
+	}
+	opts.PowerCut = func() { _ = syscall.Kill(os.Getpid(), syscall.SIGKILL) }
+	e, err := emulator.New(opts)
+	if err != nil {
+		return usage.Wrap(err)
+	}
+	if o.Checkpoint != nil {
+		if err := e.UnmarshalBinary(o.Checkpoint); err != nil {
+			return fmt.Errorf("restoring the emulated rig: %w", err)
+		}
+	}
+	r.Camera, r.Display, r.Clock, r.Live = e, e, e, true
+	r.Begin, r.Checkpoint = e.Begin, e.MarshalBinary
+	r.FreeSpace = func(dir string) (uint64, error) {
+		if free, low := e.FreeSpace(); low {
+			return free, nil
+		}
+		return FreeSpace(dir)
+	}
+	r.Devices["camera.size"] = sizeText(e.Size())
+	r.Devices["projector"] = fmt.Sprintf("%s, %s", e, sizeText(e.Bounds().Size()))
+	r.halts = append(r.halts, e.Halt)
+
+	if r.Bench, err = labio.New(emulatedPorts(e, s.Bench), s.Bench); err != nil {
+		return err
+	}
+	r.halts = append(r.halts, r.Bench.Halt)
+	return r.check(o.Calibration, e.Size(), e.Bounds().Size())
+}
+
+func emulatedPorts(e *emulator.Rig, o labio.Opts) labio.Ports {
+	var p labio.Ports
+	if o.Backlight.Name != "" {
+		p.Backlight = e.Backlight()
+	}
+	if o.Shutter.Name != "" {
+		p.Shutter = e.Shutter()
+	}
+	if o.Heartbeat.Name != "" {
+		p.Heartbeat = e.Heartbeat()
+	}
+	if o.Stop.Name != "" {
+		p.Stop = e.StopButton()
+	}
+	if o.Bus != "" {
+		p.Bus = e.Bus()
+	}
+	return p
+}
