@@ -1,0 +1,145 @@
+package camera
+
+import (
+	"encoding/binary"
+	"image"
+	"image/draw"
+
+	"github.com/amoebarig/amoebarig/calibration"
+)
+
+// rgb is a colour on the scale of 0 to 255, or a ratio of two colours.
+type rgb struct{ r, g, b float32 }
+
+func (c rgb) plus(d rgb) rgb       { return rgb{c.r + d.r, c.g + d.g, c.b + d.b} }
+func (c rgb) minus(d rgb) rgb      { return rgb{c.r - d.r, c.g - d.g, c.b - d.b} }
+func (c rgb) times(d rgb) rgb      { return rgb{c.r * d.r, c.g * d.g, c.b * d.b} }
+func (c rgb) over(d rgb) rgb       { return rgb{c.r / d.r, c.g / d.g, c.b / d.b} }
+func (c rgb) scaled(k float32) rgb { return rgb{c.r * k, c.g * k, c.b * k} }
+
+// warm is the mean of red and green, which the organism lets through.
+func (c rgb) warm() float32 { return (c.r + c.g) / 2 }
+
+// luma is what a grey copy of a colour picture shows (ITU-R BT.601).
+func (c rgb) luma() float32 { return 0.299*c.r + 0.587*c.g + 0.114*c.b }
+
+// peak is the largest size of any channel.
+func (c rgb) peak() float32 { return max(abs32(c.r), abs32(c.g), abs32(c.b)) }
+
+func neutral(v float32) rgb { return rgb{v, v, v} }
+
+func abs32(v float32) float32 {
+	if v < 0 {
+		return -v
+	}
+	return v
+}
+
+// clipped is the level from which a pixel may have been brighter than it reads.
+const clipped = 253
+
+// raster gives the colours of any picture, between its pixels too.
+type raster struct {
+	white  uint32 // the 16-bit value that reads as 255
+	pixels *image.RGBA
+	buffer []byte // holds pixels that had to be converted
+}
+
+// deepWhite returns the 16-bit value to read as white. Cameras of 10 or 12 bits
+// often leave the upper bits of a file empty.
+func deepWhite(empty image.Image) uint32 {
+	var samples []byte
+	step := 2
+	switch p := empty.(type) {
+	case *image.Gray16:
+		samples = p.Pix
+	case *image.RGBA64:
+		samples, step = p.Pix[min(2, len(p.Pix)):], 8 // green
+	default:
+		return 0xffff
+	}
+	white := uint32(0xff)
+	for i := 0; i+1 < len(samples); i += step {
+		for uint32(binary.BigEndian.Uint16(samples[i:])) > white {
+			white = white<<2 | 3
+		}
+	}
+	// A lamp that brightens may need one more bit than the empty lanes did.
+	return min(white<<1|1, 0xffff)
+}
+
+// load makes a part of a picture readable, and copies it only if it has to.
+func (r *raster) load(picture image.Image, part image.Rectangle) {
+	if p, ok := picture.(*image.RGBA); ok {
+		r.pixels = p
+		return
+	}
+	size := 4 * part.Dx() * part.Dy()
+	if cap(r.buffer) < size {
+		r.buffer = make([]byte, size)
+	}
+	r.pixels = &image.RGBA{Pix: r.buffer[:size], Stride: 4 * part.Dx(), Rect: part}
+	switch p := picture.(type) {
+	case *image.Gray16:
+		r.narrow(p.Pix[p.PixOffset(part.Min.X, part.Min.Y):], p.Stride, 2, 0)
+	case *image.RGBA64:
+		r.narrow(p.Pix[p.PixOffset(part.Min.X, part.Min.Y):], p.Stride, 8, 2)
+	default:
+		draw.Draw(r.pixels, part, picture, part.Min, draw.Src)
+	}
+}
+
+// narrow fills the pixels from 16-bit samples, given the bytes from one row,
+// one pixel and one channel to the next.
+func (r *raster) narrow(samples []byte, row, pixel, channel int) {
+	scale := 255 / float32(r.white)
+	for y := range r.pixels.Rect.Dy() {
+		from, to := samples[y*row:], r.pixels.Pix[y*r.pixels.Stride:]
+		for x := range r.pixels.Rect.Dx() {
+			for c := range 3 {
+				v := uint32(binary.BigEndian.Uint16(from[x*pixel+c*channel:]))
+				to[4*x+c] = uint8(float32(min(v, r.white))*scale + 0.5)
+			}
+			to[4*x+3] = 255
+		}
+	}
+}
+
+// at interpolates between the four pixels around a position. Beyond the
+// picture it repeats the border.
+func (r *raster) at(x, y float32) rgb {
+	p := r.pixels
+	// In 256ths of a pixel from the centre of the first one.
+	fx := min(max(int(x*256)-p.Rect.Min.X<<8-128, 0), (p.Rect.Dx()-1)<<8-1)
+	fy := min(max(int(y*256)-p.Rect.Min.Y<<8-128, 0), (p.Rect.Dy()-1)<<8-1)
+	offset := fy>>8*p.Stride + fx>>8*4
+	upper := binary.LittleEndian.Uint64(p.Pix[offset:])
+	lower := binary.LittleEndian.Uint64(p.Pix[offset+p.Stride:])
+
+	// Each word holds two pixels. Every other byte is blended in one product.
+	const even = 0x00ff00ff00ff00ff
+	right, down := uint64(fx&255), uint64(fy&255)
+	redBlue := upper&even*(256-down) + lower&even*down
+	green := upper>>8&even*(256-down) + lower>>8&even*down
+	blend := func(pair uint64) float32 {
+		return float32(int32(pair&0xffff*(256-right)+pair>>32&0xffff*right)) * (1.0 / (1 << 16))
+	}
+	return rgb{blend(redBlue), blend(green), blend(redBlue >> 16)}
+}
+
+func (r *raster) atPoint(p calibration.Point) rgb { return r.at(float32(p.X), float32(p.Y)) }
+
+// around returns the mean of nine samples, two pixels apart.
+func (r *raster) around(p calibration.Point) rgb {
+	var sum rgb
+	for dy := float32(-2); dy <= 2; dy += 2 {
+		for dx := float32(-2); dx <= 2; dx += 2 {
+			sum = sum.plus(r.at(float32(p.X)+dx, float32(p.Y)+dy))
+		}
+	}
+	return sum.scaled(1.0 / 9)
+}
+
+func holds(bounds image.Rectangle, p calibration.Point) bool {
+	return p.X >= float64(bounds.Min.X) && p.X <= float64(bounds.Max.X) && p.Y >= float64(bounds.Min.Y) && p.Y <= float64(bounds.Max.Y)
+}

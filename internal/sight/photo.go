@@ -1,0 +1,48 @@
+package sight
+
+import (
+	"errors"
+	"image"
+	"math"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/calibration/fit"
+)
+
+// LookAnew reads a photo, which may or may not follow on from the last one.
+//
+// The chip is sought all over it, starting from its place at calibration. The
+// last photo matters only where a series has drifted round so far that this
+// would leave the lanes' names in doubt, or change them.
+func (e *Eye) LookAnew(photo image.Image) (Reading, error) {
+	if err := e.checkSize(photo); err != nil {
+		return Reading{}, err
+	}
+	reading, err := e.read(photo, calibration.Pose{})
+	if err == nil || errors.Is(err, fit.ErrAmbiguous) {
+		if next, ok := e.inSeries(photo, reading, err == nil); ok {
+			reading, err = next, nil
+		}
+	}
+	if err != nil {
+		return Reading{}, err
+	}
+	e.Recall(reading)
+	return reading, nil
+}
+
+// inSeries returns the reading that carries on from the last, if it differs from
+// the one of the photo alone and there is reason to prefer it.
+func (e *Eye) inSeries(photo image.Image, alone Reading, named bool) (Reading, bool) {
+	ring := e.tracker.Ring()
+	if ring == nil || e.last.X == nil || named && math.Abs(turnInLanes(e.last.Pose, alone.Pose, len(ring))) < 0.5 {
+		return Reading{}, false
+	}
+	next, err := e.read(photo, e.last.Pose)
+	if err != nil {
+		return Reading{}, false
+	}
+	m := match(ring, e.last.X, next.X)
+	slight := math.Abs(turnInLanes(e.last.Pose, next.Pose, len(ring))) < slightTurn
+	return next, m.confirms() || slight && !m.suggests()
+}

@@ -1,0 +1,141 @@
+// Package sight turns frames into readings: it checks a frame, finds the chip in
+// it and measures the lanes. A run, its replay and the measure command share it.
+package sight
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/calibration/fit"
+	"github.com/amoebarig/amoebarig/camera"
+)
+
+// Opts configure an Eye.
+type Opts struct {
+	Mode  camera.Mode
+	Track bool // follow the chip as it drifts
+}
+
+// Reading is what one frame shows.
+type Reading struct {
+	X    []float64
+	Pose calibration.Pose
+}
+
+// Eye reads the frames of one camera. It is not safe for concurrent use.
+type Eye struct {
+	size    image.Point
+	crop    image.Rectangle
+	track   bool
+	meter   *camera.Meter
+	tracker *fit.Tracker
+	last    Reading // the last good one; X is nil before the first
+	// doubting says that a frame since then has been ambiguous. It can only
+	// make Look refuse more, so the good frames alone give the same readings.
+	doubting bool
+}
+
+// New returns an Eye that has seen nothing yet.
+func New(cal *calibration.Calibration, opts Opts) (*Eye, error) {
+	meter, err := camera.NewMeter(cal, camera.MeterOpts{Mode: opts.Mode})
+	if err != nil {
+		return nil, err
+	}
+	tracker, err := fit.NewTracker(cal)
+	if err != nil {
+		return nil, err
+	}
+	return &Eye{size: cal.Camera.Size, crop: cal.Crop(), track: opts.Track, meter: meter, tracker: tracker}, nil
+}
+
+// Look reads the next frame of a run. The frame is the camera's whole picture or
+// the calibration's crop of it, and only the crop is read. A reading depends on
+// nothing but the frame and the last good reading.
+//
+// An error says why the frame cannot be trusted. One that wraps
+// [fit.ErrAmbiguous] recurs until the chip is back.
+func (e *Eye) Look(frame image.Image) (Reading, error) {
+	frame, err := e.cropped(frame)
+	if err != nil {
+		return Reading{}, err
+	}
+	reading, err := e.read(frame, e.last.Pose)
+	if err == nil && e.last.X != nil {
+		err = e.followsOn(reading)
+	}
+	if err != nil {
+		e.doubting = e.doubting || errors.Is(err, fit.ErrAmbiguous)
+		return Reading{}, err
+	}
+	e.Recall(reading)
+	return reading, nil
+}
+
+// Recall makes a reading the last good one, as after a resume.
+func (e *Eye) Recall(r Reading) {
+	e.last, e.doubting = Reading{X: slices.Clone(r.X), Pose: r.Pose}, false
+}
+
+// Aim returns how far the light of a pattern lands from its lanes, in lane
+// widths. Dark is the frame of the last reading, and lit one with the mask on.
+// It fails when it cannot tell.
+func (e *Eye) Aim(dark, lit image.Image, pattern []bool) (float64, error) {
+	if err := errors.Join(e.checkSize(dark), e.checkSize(lit)); err != nil {
+		return 0, err
+	}
+	return e.tracker.Aim(dark, lit, pattern, e.last.Pose)
+}
+
+// Overlay returns the frame with what a reading counted drawn over it.
+func (e *Eye) Overlay(frame image.Image, r Reading) (*image.RGBA, error) {
+	return e.meter.Overlay(frame, r.Pose)
+}
+
+// read finds the chip, starting from a pose, and measures it.
+func (e *Eye) read(frame image.Image, pose calibration.Pose) (Reading, error) {
+	var lost error
+	if e.track {
+		pose, lost = e.tracker.Track(frame, pose)
+	}
+	x, err := e.meter.Measure(frame, pose)
+	switch {
+	case errors.Is(err, camera.ErrDark), errors.Is(err, camera.ErrSaturated):
+		return Reading{}, err // which explains a lost chip too
+	case lost != nil:
+		return Reading{}, lost
+	case err != nil:
+		return Reading{}, err
+	}
+	return Reading{X: x, Pose: pose}, nil
+}
+
+func (e *Eye) checkSize(frame image.Image) error {
+	if bounds := frame.Bounds(); bounds != (image.Rectangle{Max: e.size}) && bounds != e.crop {
+		return fmt.Errorf("the picture is %dx%d pixels and the calibration is for %dx%d: go back to that size, or run `amoebarig calibrate` again",
+			bounds.Dx(), bounds.Dy(), e.size.X, e.size.Y)
+	}
+	return nil
+}
+
+func (e *Eye) cropped(frame image.Image) (image.Image, error) {
+	if err := e.checkSize(frame); err != nil {
+		return nil, err
+	}
+	if whole, ok := frame.(interface {
+		SubImage(image.Rectangle) image.Image
+	}); ok {
+		return whole.SubImage(e.crop), nil
+	}
+	return window{frame, e.crop}, nil
+}
+
+// window is a part of a picture that has no SubImage.
+type window struct {
+	image.Image
+	bounds image.Rectangle
+}
+
+func (w window) Bounds() image.Rectangle { return w.bounds }
