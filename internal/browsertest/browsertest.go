@@ -125,6 +125,12 @@ func (p *Page) Wait(expression string) {
 	}
 }
 
+// WaitForText returns once the first element that a CSS selector finds holds the text.
+func (p *Page) WaitForText(selector, text string) {
+	p.t.Helper()
+	p.Wait(fmt.Sprintf("document.querySelector(%q)?.textContent.includes(%q)", selector, text))
+}
+
 // Screenshot saves the whole page as name.png in the folder that the
 // environment variable SCREENSHOTS names, if it names one.
 func (p *Page) Screenshot(name string) {

@@ -14,13 +14,9 @@ import (
 	"github.com/amoebarig/amoebarig/model"
 )
 
-func waitForText(p *browsertest.Page, selector, text string) {
-	p.Wait(fmt.Sprintf("document.querySelector(%q)?.textContent.includes(%q)", selector, text))
-}
-
 func slideTo(p *browsertest.Page, step int) {
 	browsertest.Eval[bool](p, fmt.Sprintf(`slider.value = %d, slider.dispatchEvent(new Event("input"))`, step))
-	waitForText(p, "#position", fmt.Sprintf("Step %d of", step))
+	p.WaitForText("#position", fmt.Sprintf("Step %d of", step))
 }
 
 func visible(p *browsertest.Page, id string) bool {
@@ -48,7 +44,7 @@ func pictureStep(p *browsertest.Page) int {
 
 func TestPageShowsTheRecord(t *testing.T) {
 	p := browsertest.Open(t, serve(t, Opts{Dir: solvedRun(t).dir}).URL())
-	waitForText(p, "#position", "Step 22 of 22 · 2 min 6 s")
+	p.WaitForText("#position", "Step 22 of 22 · 2 min 6 s")
 	p.Screenshot("solved")
 
 	checkGrid(t, p, testStep(22))
@@ -71,18 +67,18 @@ func TestPageShowsTheRecord(t *testing.T) {
 	same(t, "the forming legs", len(p.Texts("#map line.forming")), 4)
 
 	slideTo(p, 5)
-	waitForText(p, "#camera-caption", "step 5 missed: the picture is black")
+	p.WaitForText("#camera-caption", "step 5 missed: the picture is black")
 	same(t, "the grid of a missed step", strings.Join(p.Texts("#grid [data-lane]"), ""), strings.Repeat("–", 16))
 
 	p.Click("#back")
-	waitForText(p, "#position", "Step 4 of")
+	p.WaitForText("#position", "Step 4 of")
 	p.Click("#events button")
-	waitForText(p, "#position", "Step 12 of")
+	p.WaitForText("#position", "Step 12 of")
 	p.Click(`[data-lane="B1"]`)
-	waitForText(p, "#growth-caption", "B1: "+tagCity+" in place 1")
+	p.WaitForText("#growth-caption", "B1: "+tagCity+" in place 1")
 	p.Click("#play")
-	waitForText(p, "#position", "Step 22 of")
-	waitForText(p, "#play", "Play")
+	p.WaitForText("#position", "Step 22 of")
+	p.WaitForText("#play", "Play")
 
 	for _, width := range []int64{320, 800, 1200} {
 		p.Do(chromedp.EmulateViewport(width, 700))
@@ -95,23 +91,23 @@ func TestPageShowsTheRecord(t *testing.T) {
 func TestButtonsActAndAreRecorded(t *testing.T) {
 	r, s, over := startLive(t)
 	p := browsertest.Open(t, s.URL())
-	waitForText(p, "#status", "Running")
+	p.WaitForText("#status", "Running")
 
 	p.Click("#pause")
-	waitForText(p, "#status", "Paused")
-	waitForText(p, "#camera-caption", "paused by the user")
+	p.WaitForText("#status", "Paused")
+	p.WaitForText("#camera-caption", "paused by the user")
 	p.Click("#pause")
-	waitForText(p, "#status", "Running")
+	p.WaitForText("#status", "Running")
 
 	p.Click("#stop")
 	p.Screenshot("confirm")
 	p.Click("#confirm [autofocus]")
 	p.Do(chromedp.SendKeys(chromedp.CSS("#note input"), tagNote+"\r"))
-	waitForText(p, "#events", tagNote)
+	p.WaitForText("#events", tagNote)
 
 	p.Click("#stop")
 	p.Click("#confirm .danger")
-	waitForText(p, "#contact", "has ended")
+	p.WaitForText("#contact", "has ended")
 	<-over
 	same(t, "the end", p.Texts("#status, #outcome"), []string{"■ Stopped", "Stopped from the page"})
 
@@ -132,10 +128,10 @@ func TestButtonsActAndAreRecorded(t *testing.T) {
 func TestAFinishedRunStaysOnThePage(t *testing.T) {
 	r, s, over := startLive(t)
 	p := browsertest.Open(t, s.URL())
-	waitForText(p, "#tour-length", "Leading so far: 16")
+	p.WaitForText("#tour-length", "Leading so far: 16")
 	r.ripe.Store(true)
 	<-over
-	waitForText(p, "#contact", "has ended")
+	p.WaitForText("#contact", "has ended")
 	same(t, "the end", p.Texts("#status, #tour-progress"), []string{"✓ Tour found", "4 of 4 places full"})
 	same(t, "the picture", pictureStep(p), 10)
 	same(t, "stop is there", visible(p, "stop"), false)
@@ -146,16 +142,16 @@ func TestPageBehindATokenFollowsARunFromItsStart(t *testing.T) {
 	p := browsertest.Open(t, serve(t, Opts{Dir: r.dir, Token: "a secret; ü"}).URL())
 	p.Do(chromedp.SendKeys(chromedp.CSS("#token"), "a secret; ü\r"))
 	p.Do(chromedp.WaitVisible(chromedp.CSS("#position")))
-	waitForText(p, "#position", "No step yet")
+	p.WaitForText("#position", "No step yet")
 	if refusals := p.ConsoleErrors(); len(refusals) != 1 || !strings.Contains(refusals[0], "401") {
 		t.Errorf("console errors: %q, want only the first refusal", refusals)
 	}
 
 	r.addSteps(t, 1, 3)
-	waitForText(p, "#position", "Step 3 of 3")
-	waitForText(p, "#camera-caption", "no frames were kept")
+	p.WaitForText("#position", "Step 3 of 3")
+	p.WaitForText("#camera-caption", "no frames were kept")
 	r.addSteps(t, 4, maxSamples+2)
-	waitForText(p, "#position", "Step 514 of 514")
-	waitForText(p, "#growth-caption", "one step in 2 is drawn")
+	p.WaitForText("#position", "Step 514 of 514")
+	p.WaitForText("#growth-caption", "one step in 2 is drawn")
 	checkGrid(t, p, testStep(514))
 }
