@@ -1,0 +1,41 @@
+package chipview_test
+
+import (
+	"image"
+	"testing"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/chipview"
+	"github.com/amoebarig/amoebarig/internal/runtest"
+)
+
+func TestOnlyLitLanesAreTintedWhereTheChipHasDrifted(t *testing.T) {
+	const side = 600
+	step := runtest.Step(1)
+	step.Drift = feedback.Drift{X: 0.5, Y: -0.4, Turn: 0.08}
+	picture := chipview.New(runtest.New(t, "run", runtest.Info()).Dir, side).Draw(runtest.Frame(step), step)
+
+	cal := runtest.Calibration()
+	crop := cal.Crop()
+	scale := side / float64(max(crop.Dx(), crop.Dy()))
+	middle := calibration.Point{X: float64(crop.Min.X+crop.Max.X) / 2, Y: float64(crop.Min.Y+crop.Max.Y) / 2}
+	for i, lane := range cal.Lanes {
+		at := cal.CameraOutline(i, calibration.Pose(step.Drift)).Centroid().Sub(middle).Mul(scale)
+		c := picture.RGBAAt(side/2+int(at.X), side/2+int(at.Y))
+		if tinted := c.R < 220; tinted != step.Lit[i] || c.B < 250 {
+			t.Errorf("the middle of lane %s is %v, and lit is %v", lane.Name, c, step.Lit[i])
+		}
+	}
+}
+
+func TestAFrameIsShownWithoutACalibration(t *testing.T) {
+	frame := image.NewGray(image.Rect(100, 100, 300, 200))
+	for i := range frame.Pix {
+		frame.Pix[i] = 200
+	}
+	picture := chipview.New(t.TempDir(), 100).Draw(frame, runtest.Step(1))
+	if inside, above := picture.RGBAAt(2, 27), picture.RGBAAt(50, 22); inside.G != 200 || above.G > 20 {
+		t.Errorf("the picture is %v inside the frame and %v above it", inside, above)
+	}
+}
