@@ -64,9 +64,9 @@ func NewRule(m Map, o RuleOpts) (*Rule, error) {
 // Nu returns the ν in use.
 func (r *Rule) Nu() float64 { return r.weights.nu }
 
-// Decide fills lit with the lanes whose L is above 0.5 (equation 4). It takes
-// time of order n², and does not allocate. It panics unless x and lit both have
-// n² lanes.
+// Decide fills lit with the lanes whose L is above 0.5 (equation 4). It usually
+// takes time of order n², and never allocates. No X may be NaN. It panics unless
+// x and lit both have n² lanes.
 func (r *Rule) Decide(x Occupancy, lit Pattern) {
 	n := len(r.weights.d)
 	mustHaveLanes(len(x), n)

@@ -87,7 +87,7 @@ func (s *simulation) studies(cmd *cobra.Command) ([]simulate.Study, error) {
 		return nil, err
 	}
 	study := s.study
-	if study.Params, err = s.equations.params(cmd.Flags(), set); err != nil {
+	if study.Params, err = s.equations.params(cmd, set); err != nil {
 		return nil, err
 	}
 	if err := s.checkCSV(); err != nil {

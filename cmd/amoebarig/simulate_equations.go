@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/amoebarig/amoebarig/internal/settings"
@@ -55,7 +56,8 @@ func (e *equationFlags) declare(flags *pflag.FlagSet) {
 }
 
 // params returns the model, with the parameters that were given.
-func (e *equationFlags) params(flags *pflag.FlagSet, set *settings.Settings) (model.Params, error) {
+func (e *equationFlags) params(cmd *cobra.Command, set *settings.Settings) (model.Params, error) {
+	flags := cmd.Flags()
 	p, err := model.Variant(e.model, e.mods...)
 	if err != nil {
 		return p, err
@@ -75,7 +77,7 @@ func (e *equationFlags) params(flags *pflag.FlagSet, set *settings.Settings) (mo
 	}
 	for _, name := range idleFlags(p) {
 		if flags.Changed(name) {
-			fmt.Fprintf(flags.Output(), "warning: --%s has no effect on the model %s\n", name, e.name())
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: --%s has no effect on the model %s\n", name, e.name())
 		}
 	}
 	return p, nil

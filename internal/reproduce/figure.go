@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"path/filepath"
 	"strings"
 
@@ -65,10 +66,11 @@ func iterationsPanel(rows []Row, s Scaling) (*plot.Plot, error) {
 	}
 	law := plotter.NewFunction(s.Ours.at)
 	law.Color, law.Samples = ourColour(), 200
+	law.XMin, law.XMax = float64(rows[0].Cities), float64(rows[len(rows)-1].Cities)
 	p.Add(law)
 	p.Legend.Add(fmt.Sprintf("fit to ours: exponent %.3f (paper %.3f)", s.Ours.Exponent, s.Paper.Exponent), law)
 	p.Legend.Top = false
-	p.Y.Min, p.Y.Max = 0, 1.1*p.Y.Max
+	p.Y.Min, p.Y.Max = 0, 100*math.Ceil(p.Y.Max/100)
 	p.Y.Tick.Marker = ticksEvery(100)
 	return p, nil
 }
@@ -96,7 +98,7 @@ func panel(title, axis string, rows []Row, criterion func(Row) (paper float64, o
 	p.Add(rings, dots)
 	p.Legend.Add("Miyajima and Mochizuki", rings)
 	p.Legend.Add("ours, from the inferred start", dots)
-	p.Legend.Top, p.Legend.TextStyle.Font.Size = true, 10
+	p.Legend.Top, p.Legend.TextStyle.Font.Size, p.Legend.Padding = true, 10, 3
 	p.X.Min, p.X.Tick.Marker = 0, ticksEvery(20)
 	return p, nil
 }
