@@ -102,7 +102,9 @@ func (g gate) withToken(next http.Handler) http.Handler {
 	})
 }
 
-func (g gate) fits(key string) bool { return subtle.ConstantTimeCompare([]byte(key), []byte(g.key)) == 1 }
+func (g gate) fits(key string) bool {
+	return subtle.ConstantTimeCompare([]byte(key), []byte(g.key)) == 1
+}
 
 func askForToken(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("WWW-Authenticate", "Bearer")
