@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/internal/rig"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/standin"
 	"github.com/amoebarig/amoebarig/internal/usage"
@@ -57,7 +58,7 @@ the organism are those of the settings.
 			if err != nil {
 				return err
 			}
-			if f.Rig, err = f.rig(s); err != nil {
+			if f.Rig, err = f.emulated(s); err != nil {
 				return usage.Wrap(err)
 			}
 			return emulate(cmd, f.Opts)
@@ -78,9 +79,9 @@ the organism are those of the settings.
 	return cmd
 }
 
-func (f *emulateFlags) rig(s *settings.Settings) (emulator.Opts, error) {
+func (f *emulateFlags) emulated(s *settings.Settings) (emulator.Opts, error) {
 	s.Emulator.Faults = append(s.Emulator.Faults, f.faults...)
-	o, err := emulatedRig(s, f.seed)
+	o, err := rig.EmulatorOpts(s, f.seed)
 	if !(f.speed >= 0.01 && f.speed <= 1000) {
 		return o, fmt.Errorf("--speed is %g: give a number from 0.01 to 1000", f.speed)
 	}
@@ -91,22 +92,6 @@ func (f *emulateFlags) rig(s *settings.Settings) (emulator.Opts, error) {
 	if o.Step = f.step; o.Step == 0 {
 		o.Step = max(time.Duration(float64(emulator.Tick)/f.speed).Round(time.Millisecond), 500*time.Millisecond)
 	}
-	return o, err
-}
-
-func emulatedRig(s *settings.Settings, seed uint64) (o emulator.Opts, err error) {
-	o = emulator.DefaultOpts()
-	scene := emulator.TypicalScene(seed)
-	scene.Veins = s.Emulator.Veins
-	o.Chip, o.Seed, o.Scene, o.Camera = s.Chip, seed, &scene, image.Pt(s.Emulator.Width, s.Emulator.Height)
-	for _, text := range s.Emulator.Faults {
-		fault, err := emulator.ParseFault(text)
-		if err != nil {
-			return o, err
-		}
-		o.Faults = append(o.Faults, fault)
-	}
-	o.Organism, err = s.Organism()
 	return o, err
 }
 

@@ -12,10 +12,11 @@ import (
 // whatever the controller's period.
 const Tick = 6 * time.Second
 
+// FeltDose is the least light that makes a branch retreat: the mean over the
+// lane and the tick, where the projector's white is 1.
+const FeltDose = 0.25
+
 const (
-	// feltDose is the least light that makes a branch retreat: the mean over
-	// the lane and the tick, where the projector's white is 1.
-	feltDose = 0.25
 	// blink is the longest darkness that a sped-up organism overlooks. It would
 	// otherwise take each pause for a picture as a long spell in the dark.
 	blink = time.Second
@@ -91,7 +92,7 @@ func (c *culture) shine(s slide) {
 
 // live takes the organism from one age to another, under the present light.
 func (c *culture) live(from, until time.Duration) {
-	dark := slices.Max(c.light) < feltDose
+	dark := slices.Max(c.light) < FeltDose
 	for from < until {
 		next := min(until, (from/c.tick+1)*c.tick)
 		if c.inDark += next - from; !dark {
@@ -111,7 +112,7 @@ func (c *culture) live(from, until time.Duration) {
 
 func (c *culture) move() {
 	for lane, dose := range c.dose {
-		c.pattern[lane] = dose >= feltDose*c.tick.Seconds()
+		c.pattern[lane] = dose >= FeltDose*c.tick.Seconds()
 	}
 	clear(c.dose)
 	c.organism.Step(c.pattern)

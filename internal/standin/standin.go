@@ -5,7 +5,6 @@ package standin
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"image"
 	"net"
@@ -133,11 +132,9 @@ func (s *StandIn) Close() {
 func (s *StandIn) Run(ctx context.Context) error {
 	server := &http.Server{Handler: s.routes(), ReadHeaderTimeout: 10 * time.Second}
 	group, work := errgroup.WithContext(ctx)
+	defer context.AfterFunc(work, func() { _ = server.Close() })()
 	group.Go(func() error { return server.Serve(s.listener) })
-	group.Go(func() error {
-		err := s.film(work)
-		return errors.Join(err, server.Close())
-	})
+	group.Go(func() error { return s.film(work) })
 	if err := group.Wait(); ctx.Err() == nil {
 		return err
 	}
