@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -15,10 +16,6 @@ import (
 
 	"github.com/amoebarig/amoebarig/camera/internal/capture"
 )
-
-// ffmpegOptions keep FFmpeg from queueing what it reads while it probes a stream. A user's own
-// setting of the variable wins.
-const ffmpegOptions = "OPENCV_FFMPEG_CAPTURE_OPTIONS=rtsp_transport;tcp|fflags;nobuffer|flags;low_delay|analyzeduration;500000"
 
 // Serve is the whole work of the command named in [Opts.Worker]. It talks to its parent on
 // standard input, and returns when the parent halts the Camera or dies. The process should then exit.
@@ -88,9 +85,7 @@ func launchProcess(command []string, kind capture.Kind, socket *os.File) (func()
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = socket, &output, &output
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.WaitDelay = time.Second
-	if kind == capture.Stream {
-		cmd.Env = append([]string{ffmpegOptions}, os.Environ()...)
-	}
+	cmd.Env = append(tuning(kind), os.Environ()...) // The user's own settings come last, and win.
 	if err := cmd.Start(); err != nil {
 		kill()
 		return nil, err
@@ -106,6 +101,20 @@ func launchProcess(command []string, kind capture.Kind, socket *os.File) (func()
 		return output.String()
 	}, nil
 }
+
+// tuning is the environment that suits a kind of source.
+func tuning(kind capture.Kind) []string {
+	switch kind {
+	case capture.Stream: // FFmpeg is to drop what it reads while it probes, and hold no frame back.
+		return []string{"OPENCV_FFMPEG_CAPTURE_OPTIONS=rtsp_transport;tcp|fflags;nobuffer|flags;low_delay|analyzeduration;500000"}
+	case capture.Pipeline: // OpenCV passes over a missing element in silence.
+		return []string{"GST_DEBUG=GST_PIPELINE:1", "GST_DEBUG_NO_COLOR=1"}
+	default:
+		return nil
+	}
+}
+
+var missingElement = regexp.MustCompile(`no element "[^"]*"`)
 
 // lastLine keeps the latest complaint of OpenCV, FFmpeg or GStreamer, whose output is otherwise
 // noise, and may hold passwords.
@@ -128,8 +137,10 @@ func (l *lastLine) String() string {
 	defer l.mu.Unlock()
 	var last string
 	for line := range strings.Lines(string(l.tail)) {
-		lower := strings.ToLower(line)
-		if strings.Contains(lower, "error") || strings.Contains(lower, "fail") {
+		if missing := missingElement.FindString(line); missing != "" {
+			return missing
+		}
+		if lower := strings.ToLower(line); strings.Contains(lower, "error") || strings.Contains(lower, "fail") {
 			last = line
 		}
 	}

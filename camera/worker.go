@@ -67,6 +67,8 @@ func (w *worker) listen(job capture.Job) {
 		}
 		r, err := w.read()
 		switch {
+		case errors.Is(err, os.ErrDeadlineExceeded) && !opened && job.Kind == capture.Pipeline:
+			w.stop(fmt.Errorf("no picture within %v: try the pipeline with gst-launch-1.0, and install the plug-ins that it names", patience))
 		case errors.Is(err, os.ErrDeadlineExceeded):
 			w.stop(silence(patience))
 		case err != nil:

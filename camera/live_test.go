@@ -1,0 +1,245 @@
+package camera_test
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"image"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"go.uber.org/goleak"
+
+	"github.com/amoebarig/amoebarig/camera"
+	"github.com/amoebarig/amoebarig/internal/devicetest"
+)
+
+// inFlight is how many frames may be on their way when a test looks at the sender's count.
+const inFlight = 5
+
+func withPassword(url string) string { return strings.Replace(url, "://", "://lab:hunter2@", 1) }
+
+func TestNoQueuedFrameIsHandedOver(t *testing.T) {
+	for name, digest := range map[string]bool{"own reader": false, "FFmpeg": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			cam, worker := (&netCam{backlog: 200, digest: digest}).start(t), newPidFile(t)
+			c := openCamera(t, camera.Opts{Source: withPassword(cam.URL), Worker: worker.worker()})
+			if !c.Live() || c.Size() != image.Pt(128, 32) {
+				t.Errorf("Live = %v, Size = %v", c.Live(), c.Size())
+			}
+			wantFresh := func(when string) {
+				t.Helper()
+				oldest := max(1, int(cam.latest.Load())-inFlight)
+				if got := nextNumber(t, c); got < oldest {
+					t.Errorf("%s: got frame %d, want %d or later", when, got, oldest)
+				}
+			}
+			wantFresh("after opening")
+			cam.awaitFrames(t, 20)
+			wantFresh("after a pause")
+
+			pid := worker.pid(t)
+			devicetest.Must(t, syscall.Kill(pid, syscall.SIGSTOP))
+			cam.awaitFrames(t, 30)
+			time.AfterFunc(100*time.Millisecond, func() { _ = syscall.Kill(pid, syscall.SIGCONT) })
+			wantFresh("after the reader fell behind")
+		})
+	}
+}
+
+func TestAFrameForALaterTimeIsWaitedFor(t *testing.T) {
+	t.Parallel()
+	c := openCamera(t, camera.Opts{Source: new(netCam).start(t).URL})
+	impatient, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	if _, _, err := c.Frame(impatient, time.Now().Add(time.Hour)); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("a call that gave up returned %v", err)
+	}
+	after := time.Now().Add(400 * time.Millisecond)
+	if _, arrived, err := c.Frame(t.Context(), after); err != nil || arrived.Before(after) || time.Now().Before(after) {
+		t.Errorf("Frame = %v early, %v", after.Sub(arrived), err)
+	}
+	if _, arrived, err := c.Frame(t.Context(), time.Time{}); err != nil || arrived.Before(after) {
+		t.Errorf("for any time at all, Frame = %v, %v; want the latest", arrived, err)
+	}
+}
+
+func TestAFailedWorkerIsReplaced(t *testing.T) {
+	for name, signal := range map[string]syscall.Signal{"aborted": syscall.SIGABRT, "hung": syscall.SIGSTOP} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var said notices
+			worker := newPidFile(t)
+			c := openCamera(t, camera.Opts{Source: new(netCam).start(t).URL, Worker: worker.worker(), Timeout: 2 * time.Second, Notify: said.add})
+			first := worker.pid(t)
+			devicetest.Must(t, syscall.Kill(first, signal))
+			said.await(t, "lost")
+			said.await(t, "found again")
+			awaitRecovery(t, c)
+			devicetest.Must(t, c.Halt())
+			if second := worker.pid(t); second == first || isRunning(first) || isRunning(second) {
+				t.Errorf("the workers were %d and %d, and should differ and be gone", first, second)
+			}
+		})
+	}
+}
+
+func TestALostStreamIsFoundAgain(t *testing.T) {
+	t.Parallel()
+	var said notices
+	cam := new(netCam).start(t)
+	c := openCamera(t, camera.Opts{Source: withPassword(cam.URL) + "?token=hunter2", Timeout: 2 * time.Second, Notify: said.add})
+	cam.broke.Store(true)
+	said.await(t, "lost")
+	_, _, err := c.Frame(t.Context(), time.Now())
+	devicetest.WantError(t, err, "camera http://lab:xxxxx@", "check")
+	cam.broke.Store(false)
+	said.await(t, "found again")
+	awaitRecovery(t, c)
+
+	cam.mute.Store(true)
+	said.await(t, "no fresh frame")
+	cam.mute.Store(false)
+	awaitRecovery(t, c)
+	if all := said.String() + err.Error() + c.String(); strings.Contains(all, "hunter2") {
+		t.Errorf("the password shows:\n%s", all)
+	}
+}
+
+func TestAFrozenCameraGivesNoFrameUntilItMoves(t *testing.T) {
+	t.Parallel()
+	var said notices
+	cam := new(netCam).start(t)
+	c := openCamera(t, camera.Opts{Source: cam.URL, Timeout: 2 * time.Second, FrozenAfter: 200 * time.Millisecond, Notify: said.add})
+	trusting := openCamera(t, camera.Opts{Source: cam.URL})
+	cam.frozen.Store(true)
+	devicetest.Eventually(t, "it is called frozen", func() bool {
+		_, _, err := c.Frame(t.Context(), time.Now())
+		return err != nil && strings.Contains(err.Error(), "frozen")
+	})
+	if _, _, err := c.Frame(t.Context(), time.Now()); err == nil {
+		t.Errorf("opening it again made the same picture pass:\n%s", &said)
+	}
+	nextNumber(t, trusting)
+	cam.frozen.Store(false)
+	awaitRecovery(t, c)
+}
+
+func TestTheWorkerDiesWithItsParent(t *testing.T) {
+	t.Parallel()
+	cam, worker := new(netCam).start(t), newPidFile(t)
+	parent := exec.CommandContext(t.Context(), os.Args[0], "parent", string(worker), cam.URL)
+	_, err := parent.StdinPipe()
+	devicetest.Must(t, err)
+	out, err := parent.StdoutPipe()
+	devicetest.Must(t, err)
+	devicetest.Must(t, parent.Start())
+	if line, _ := bufio.NewReader(out).ReadString('\n'); line != "<nil>\n" {
+		t.Fatalf("the parent said %q", line)
+	}
+	cam.mute.Store(true) // The worker now hangs in a read.
+	pid := worker.pid(t)
+	devicetest.Must(t, parent.Process.Kill())
+	_ = parent.Wait()
+	devicetest.Eventually(t, "the worker is gone", func() bool { return !isRunning(pid) })
+}
+
+func TestHaltEndsAWaitAndLeavesNothingRunning(t *testing.T) {
+	cam := new(netCam).start(t)
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	c := openCamera(t, camera.Opts{Source: cam.URL})
+	time.AfterFunc(50*time.Millisecond, func() { _ = c.Halt() })
+	_, _, err := c.Frame(t.Context(), time.Now().Add(time.Hour))
+	devicetest.WantError(t, err, "halted")
+	devicetest.Must(t, c.Halt())
+}
+
+func TestAPipelineDeliversColourAndReportsWhatItCannotSet(t *testing.T) {
+	t.Parallel()
+	const red = "videotestsrc is-live=true pattern=red ! video/x-raw,width=64,height=48,framerate=20/1"
+	for _, pipeline := range []string{red, red + " ! videoconvert ! appsink", red + " ! jpegenc ! appsink"} {
+		var said notices
+		c := openCamera(t, camera.Opts{Source: pipeline, Width: 640, Height: 480, Gain: new(3.0), Notify: said.add})
+		frame, _, err := c.Frame(t.Context(), time.Now())
+		devicetest.Must(t, err)
+		if r, g, b, _ := frame.At(30, 20).RGBA(); r < 0xe000 || g > 0x1000 || b > 0x1000 { // GStreamer's JPEG has the range of video.
+			t.Errorf("%s: red is %x %x %x", pipeline, r, g, b)
+		}
+		want := []camera.Control{
+			{Name: "resolution", Wanted: "640x480", Got: "64x48"},
+			{Name: "gain", Wanted: "3", Got: "nothing, since only a V4L2 device can be set from here"},
+		}
+		if diff := cmp.Diff(want, c.Controls()); diff != "" {
+			t.Error(diff)
+		}
+		said.await(t, "gain did not take")
+		devicetest.Must(t, c.Halt())
+	}
+}
+
+func TestBadSourcesAreRefusedWithTheCure(t *testing.T) {
+	t.Parallel()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/locked":
+			w.WriteHeader(http.StatusUnauthorized)
+		case "/page":
+			_, _ = w.Write([]byte("<html>"))
+		default:
+			http.NotFound(w, r)
+		}
+	}))
+	defer server.Close()
+	dir := t.TempDir()
+	devicetest.Must(t, os.WriteFile(dir+"/notes.txt", []byte("x"), 0o600))
+	for source, phrase := range map[string]string{
+		" ":                             "no source",
+		dir + "/absent":                 "no such device, file or folder",
+		dir:                             "holds no PNG",
+		dir + "/notes.txt":              "not a video",
+		"/dev/v4l/by-id/no-such-camera": "no such camera is plugged in",
+		"/dev/null":                     "not a video device",
+		"filesrc location=/absent/password=hunter2 ! queue":          "gst-launch-1.0",
+		withPassword(server.URL) + "/locked":                         "right user name and password",
+		withPassword(server.URL) + "/page":                           "one page or picture",
+		withPassword(server.URL) + "/nothing":                        "404",
+		strings.Replace(withPassword(server.URL), "@", "/!@", 1):     "%2F",
+		strings.Replace(withPassword(server.URL), "http", "rtsp", 1): "does not open",
+		"videotestsrc ! video/x-raw,format=I420 ! appsink":           "videoconvert",
+	} {
+		_, err := camera.Open(t.Context(), camera.Opts{Source: source, Timeout: time.Minute})
+		devicetest.WantError(t, err, phrase)
+		if err != nil && strings.Contains(err.Error(), "hunter2") {
+			t.Errorf("the password shows: %v", err)
+		}
+	}
+}
+
+func TestAMissingPlugInIsNamed(t *testing.T) {
+	t.Parallel()
+	_, err := camera.Open(t.Context(), camera.Opts{Source: "nosuchsrc ! queue", Timeout: time.Second, Worker: newPidFile(t).worker()})
+	devicetest.WantError(t, err, `no element "nosuchsrc"`, "install the plug-ins")
+}
+
+func TestRedact(t *testing.T) {
+	for source, want := range map[string]string{
+		"/dev/video0":                            "/dev/video0",
+		"http://cam:8080/video?fps=5":            "http://cam:8080/video?fps=5",
+		"rtsp://lab:p@ss/w@cam:554/1":            "rtsp://lab:xxxxx@cam:554/1",
+		"http://cam/v?user=a&pwd=b&apiKey=c&n=1": "http://cam/v?user=a&pwd=xxxxx&apiKey=xxxxx&n=1",
+		`rtspsrc user-pw="a b" ! queue`:          `rtspsrc user-pw=xxxxx ! queue`,
+		"rtspsrc location=rtsp://a:b@cam ! x":    "rtspsrc location=rtsp://a:xxxxx@cam ! x",
+	} {
+		if got := camera.Redact(source); got != want {
+			t.Errorf("Redact(%q) = %q, want %q", source, got, want)
+		}
+	}
+}
