@@ -1,9 +1,6 @@
 package emulator
 
-import (
-	"image"
-	"math"
-)
+import "math"
 
 // levels is the number of steps in which a backdrop holds light.
 const levels = 1 << 12
@@ -39,29 +36,30 @@ type lanePixel struct {
 type painter struct {
 	*backdrop
 	*setup
-	edge        edge
-	clear       []uint8 // what dust and droplets let through, out of 255
-	agar, metal float32 // the lamp's light from each, in levels
-	beamOnAgar  float32
-	beamOnMetal float32
-	perMM       float64 // samples of the texture
-	contrast    float32 // of the texture, after blur
+	edge            edge
+	through         []uint8 // what dust and droplets let through, out of 255
+	onAgar, onPlate float32 // the lamp's light from each, in levels
+	beamOnAgar      float32
+	beamOnPlate     float32
+	perMM           float64 // samples of the texture
+	contrast        float32 // of the texture, after blur
 }
 
 func newBackdrop(s *setup, at placement, droplets int) *backdrop {
 	size, scene := s.camera.size, s.scene
 	lamp, beam := (levels-1)/s.brightestLamp(), (levels-1)/s.brightestBeam()
 	spread := s.camera.spread()
+	haze := spread / (0.15 * s.plate.width) // the blur, in the width of a fine vein
 	p := painter{
 		backdrop: &backdrop{
 			lamp: make([]uint16, size.X*size.Y), beam: make([]uint16, size.X*size.Y),
 			lanes: make([][]lanePixel, len(s.plate.axes)), softest: newEdge(spread / s.plate.length),
 		},
-		setup: s, edge: newEdge(spread), clear: s.dirt(at, droplets),
-		agar: float32(scene.Agar * lamp), metal: float32(scene.Plate * lamp),
-		beamOnAgar: float32(scene.BeamOnAgar * beam), beamOnMetal: float32(scene.BeamOnPlate * beam),
+		setup: s, edge: newEdge(spread), through: s.dirt(at, droplets),
+		onAgar: float32(scene.Agar * lamp), onPlate: float32(scene.Plate * lamp),
+		beamOnAgar: float32(scene.BeamOnAgar * beam), beamOnPlate: float32(scene.BeamOnPlate * beam),
 		perMM:    tileSide / tileCells / (1.3 * s.plate.width),
-		contrast: float32(1 / (1 + math.Pow(spread/(0.15*s.plate.width), 2))),
+		contrast: float32(1 / (1 + haze*haze)),
 	}
 	p.reserve()
 	p.paint(newMesh(size, func(pixel point) (x, y, light float64) {
@@ -90,8 +88,8 @@ func (p *painter) paint(m mesh) {
 			s, step := m.run(left/meshStep, y)
 			for i := y*size.X + left; i < y*size.X+min(left+meshStep, size.X); i++ {
 				q := point{X: float64(s.a), Y: float64(s.b)}
-				clear := float32(p.clear[i]) * (1.0 / 255)
-				light := s.c * clear
+				through := float32(p.through[i]) * (1.0 / 255)
+				light := s.c * through
 				var open float32
 				switch far := q.Dot(q); {
 				case far > outer*outer:
@@ -100,10 +98,10 @@ func (p *painter) paint(m mesh) {
 					open = 1
 					p.hub = append(p.hub, hubPixel{int32(i), p.thickness(q)})
 				default:
-					open = p.addLanePixel(i, q, light*p.agar)
+					open = p.addLanePixel(i, q, light*p.onAgar)
 				}
-				p.lamp[i] = uint16(light*mix(p.metal, p.agar, open) + 0.5)
-				p.beam[i] = uint16(clear*mix(p.beamOnMetal, p.beamOnAgar, open) + 0.5)
+				p.lamp[i] = uint16(light*mix(p.onPlate, p.onAgar, open) + 0.5)
+				p.beam[i] = uint16(through*mix(p.beamOnPlate, p.beamOnAgar, open) + 0.5)
 				s = s.plus(step)
 			}
 		}
@@ -164,46 +162,4 @@ func (p *painter) vein(lane int, out, across float64) float32 {
 	middle := 1.4 * float64(p.texture.mottle.at(0.4*out*p.perMM, float64(37*lane))-0.5)
 	depth := func(side float64) float32 { return float32((middle + side - across) * p.plate.width / 2) }
 	return p.edge.inside(depth(halfWidth)) - p.edge.inside(depth(-halfWidth))
-}
-
-// spot is a speck of dust or a droplet. Both are grey.
-type spot struct {
-	at          point   // on the chip
-	radius      float64 // millimetres
-	middle, rim float32 // the share of the light that each takes
-}
-
-// dirt returns what the dust and so many droplets let through at each pixel.
-func (s *setup) dirt(at placement, droplets int) []uint8 {
-	clear := make([]uint8, s.camera.size.X*s.camera.size.Y)
-	for i := range clear {
-		clear[i] = 255
-	}
-	d := newDice(s.seed, dustStream)
-	for range s.scene.Dust {
-		dark := float32(d.between(0.3, 0.8))
-		s.stamp(clear, at, spot{d.offset(1.1 * s.plate.radius()), s.plate.width * d.between(0.04, 0.14), dark, dark})
-	}
-	d = newDice(s.seed, dropletStream)
-	for range droplets {
-		s.stamp(clear, at, spot{d.offset(1.1 * s.plate.radius()), s.plate.width * d.between(0.15, 0.6), 0.08, 0.4})
-	}
-	return clear
-}
-
-func (s *setup) stamp(clear []uint8, at placement, sp spot) {
-	centre, radius := s.camera.pixel(at.table(sp.at)), sp.radius*s.camera.scale
-	e := newEdge(s.camera.spread() * s.camera.scale)
-	reach := int(radius+e.reach()) + 2
-	box := image.Rect(-reach, -reach, reach, reach).Add(image.Pt(int(centre.X), int(centre.Y)))
-	box = box.Intersect(image.Rectangle{Max: s.camera.size})
-	for y := box.Min.Y; y < box.Max.Y; y++ {
-		for x := box.Min.X; x < box.Max.X; x++ {
-			far := point{X: float64(x) + 0.5, Y: float64(y) + 0.5}.Sub(centre).Length()
-			cover := e.inside(float32(radius-far)) - e.inside(float32(-radius-far))
-			taken := cover * mix(sp.rim, sp.middle, e.inside(float32(0.7*radius-far)))
-			i := y*s.camera.size.X + x
-			clear[i] = uint8(float32(clear[i])*(1-taken) + 0.5)
-		}
-	}
 }

@@ -105,7 +105,7 @@ func (r *Rig) Frame(ctx context.Context, after time.Time) (image.Image, time.Tim
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	period := r.scene.FramePeriod
-	arrival := (max(after.Sub(r.start), r.now+1) + period - 1) / period * period
+	arrival := (max(after.Sub(r.start)-1, r.now) + period).Truncate(period)
 	if err := r.pass(ctx, arrival); err != nil {
 		return nil, time.Time{}, err
 	}

@@ -94,7 +94,7 @@ func (c *culture) shine(s slide) {
 func (c *culture) live(from, until time.Duration) {
 	dark := slices.Max(c.light) < FeltDose
 	for from < until {
-		next := min(until, (from/c.tick+1)*c.tick)
+		next := min(until, from.Truncate(c.tick)+c.tick)
 		if c.inDark += next - from; !dark {
 			c.inDark = 0
 		}

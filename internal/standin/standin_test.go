@@ -89,14 +89,14 @@ func request(t *testing.T, method, url string) *http.Response {
 func status(t *testing.T, method, url string) int {
 	t.Helper()
 	response := request(t, method, url)
-	defer response.Body.Close()
+	defer func() { must(t, response.Body.Close()) }()
 	return response.StatusCode
 }
 
 func body(t *testing.T, s *standin.StandIn) (b standin.Body) {
 	t.Helper()
 	response := request(t, http.MethodGet, s.Origin+"/body")
-	defer response.Body.Close()
+	defer func() { must(t, response.Body.Close()) }()
 	must(t, json.NewDecoder(response.Body).Decode(&b))
 	return b
 }
@@ -105,7 +105,7 @@ func body(t *testing.T, s *standin.StandIn) (b standin.Body) {
 func frames(t *testing.T, s *standin.StandIn) func() []byte {
 	t.Helper()
 	response := request(t, http.MethodGet, s.URL)
-	t.Cleanup(func() { response.Body.Close() })
+	t.Cleanup(func() { must(t, response.Body.Close()) })
 	parts := multipart.NewReader(response.Body, "frame")
 	return func() []byte {
 		part, err := parts.NextPart()

@@ -55,7 +55,7 @@ func (e *Evidence) Read(dir string) error {
 	if err != nil {
 		return err
 	}
-	defer run.Close()
+	defer func() { _ = run.Close() }() // It was only read.
 	events, err := run.Events(0)
 	if err != nil {
 		return err
