@@ -38,8 +38,8 @@ The modifications:
   A-2  normal fluctuations    B-2  1.1 × elongation   C-2  a step for the outer sigmoid
                               B-3  no leak from hub   C-3  a step for the inner sigmoid
                               B-4  elongation shared by n, not by the dark lanes
-The improved model is the original with A-2, B-4 and C-1. The paper tries each
-modification on the original: give --model original for that.
+The improved model is the original with A-2, B-4 and C-1. As in the paper,
+--mod changes the original, unless --model improved is given too.
 
 Of the settings only light.lambda, .mu, .nu, .distances and map_encoding count.`,
 		Example: `  amoebarig simulate --cities 10,20,50

@@ -41,7 +41,7 @@ func numberFlags(p *model.Params) []numberFlag {
 }
 
 func (e *equationFlags) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&e.model, "model", "improved", "original or improved")
+	flags.StringVar(&e.model, "model", "", "original or improved (default improved, or original with --mod)")
 	flags.StringSliceVar(&e.mods, "mod", nil, "`modifications`, with commas between")
 	settings.Flag(flags, "lambda", "light.lambda", "λ, the cost of visiting a city twice; the paper's is 0.5")
 	settings.Flag(flags, "mu", "light.mu", "μ, the cost of visiting two cities at once; the paper's is 0.5")
@@ -58,7 +58,7 @@ func (e *equationFlags) declare(flags *pflag.FlagSet) {
 // params returns the model, with the parameters that were given.
 func (e *equationFlags) params(cmd *cobra.Command, set *settings.Settings) (model.Params, error) {
 	flags := cmd.Flags()
-	p, err := model.Variant(e.model, e.mods...)
+	p, err := model.Variant(e.base(), e.mods...)
 	if err != nil {
 		return p, err
 	}
@@ -100,9 +100,21 @@ func idleFlags(p model.Params) (names []string) {
 	return names
 }
 
+// base is the model before its modifications, which the paper makes to the original.
+func (e *equationFlags) base() string {
+	switch {
+	case e.model != "":
+		return strings.ToLower(e.model)
+	case len(e.mods) > 0:
+		return "original"
+	default:
+		return "improved"
+	}
+}
+
 // name is the model with its modifications, such as "original + A-2 + B-4".
 func (e *equationFlags) name() string {
-	name := strings.ToLower(e.model)
+	name := e.base()
 	for _, mod := range e.mods {
 		name += " + " + strings.ToUpper(strings.TrimSpace(mod))
 	}
