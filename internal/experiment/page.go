@@ -1,0 +1,36 @@
+package experiment
+
+import (
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/internal/web"
+)
+
+// servePage starts the live page, if it is wanted and can be had, and returns
+// what stops it.
+func (run *session) servePage(care *caretaker) (stop func()) {
+	s := run.settings.Web
+	if s.Listen == settings.WebOff {
+		return func() {}
+	}
+	server, err := web.Start(web.Opts{Listen: s.Listen, Token: s.Token, Dir: run.dir, Controls: controls{care}, Latest: care.latestFrame})
+	if err != nil {
+		run.report(feedback.EventWarning, "the run goes on without its live page: "+err.Error())
+		return func() {}
+	}
+	run.terminal.say("watch it at " + server.URL())
+	return func() {
+		if err := server.Close(); err != nil {
+			run.terminal.say("warning: closing the live page: " + err.Error())
+		}
+	}
+}
+
+// controls are the page's buttons.
+type controls struct{ care *caretaker }
+
+func (c controls) Pause()    { c.care.loop.Pause() }
+func (c controls) Continue() { c.care.loop.Continue() }
+func (c controls) Stop()     { c.care.loop.Stop("stopped from the live page") }
+
+func (c controls) Note(text string) error { return c.care.loop.Note(text) }

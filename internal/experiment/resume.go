@@ -1,0 +1,134 @@
+package experiment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/internal/rig"
+	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/internal/usage"
+)
+
+// past is where a record left off.
+type past struct {
+	info       record.Info
+	result     *feedback.Result
+	last       *feedback.Step // nil before the first step
+	seen       *feedback.Step // the last step that has an occupancy
+	checkpoint []byte
+}
+
+// Resume carries on the run in dir with its own settings, map and calibration.
+// The sources may change where the devices are, and supply the secrets that a
+// run folder leaves out. A solved run is only reported.
+func Resume(ctx context.Context, dir string, from settings.Sources, program string, log io.Writer) (Outcome, error) {
+	before, err := readPast(dir)
+	if err != nil {
+		return Outcome{}, usage.Wrap(err)
+	}
+	if r := before.result; r != nil && r.Status == feedback.Solved {
+		return Outcome{Result: *r, Dir: dir, Info: before.info}, nil
+	}
+	s, changed, err := resumedSettings(dir, from, before)
+	if err != nil {
+		return Outcome{}, err
+	}
+	cal, err := loadCalibration(s)
+	if err != nil {
+		return Outcome{}, err
+	}
+	p, err := newPlan(s, before.info.Map, before.info.Dry)
+	if err == nil {
+		err = p.yoke()
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+
+	run := newSession(p, dir, before.info, log)
+	if run.writer, err = record.Reopen(dir, run.recordOpts()); err != nil {
+		return Outcome{}, err
+	}
+	// Until Reopen took the lock, another program could still add steps.
+	if before, err = readPast(dir); err != nil {
+		return Outcome{}, errors.Join(err, run.writer.Close())
+	}
+	run.cal, run.last, run.seen = cal, before.last, before.seen
+	devices := rig.Opts{Dry: before.info.Dry, Seed: before.info.Seed, Checkpoint: before.checkpoint, Calibration: cal}
+	return run.conduct(ctx, devices, func() error {
+		if before.last == nil {
+			run.report(feedback.EventGap, "resumed before the first step")
+		}
+		run.noteChanges(program, changed)
+		return nil
+	})
+}
+
+func readPast(dir string) (p past, err error) {
+	r, err := record.Open(dir)
+	if err != nil {
+		return p, err
+	}
+	defer func() { err = errors.Join(err, r.Close()) }()
+	p.info = r.Info
+	if p.result, err = r.Result(); err != nil {
+		return p, err
+	}
+	if p.checkpoint, err = r.Checkpoint(); err != nil {
+		return p, err
+	}
+	number, err := r.Count()
+	for ; err == nil && number > 0 && p.seen == nil; number-- {
+		var step feedback.Step
+		if step, err = r.Step(number); p.last == nil {
+			p.last = &step
+		}
+		if step.X != nil {
+			p.seen = &step
+		}
+	}
+	return p, err
+}
+
+func resumedSettings(dir string, from settings.Sources, before past) (*settings.Settings, []string, error) {
+	if from.File == "" {
+		from.NoFile = true // the working folder's rig.yaml may be another rig's
+		if _, err := os.Stat(before.info.Config); err == nil {
+			from.File = before.info.Config
+		}
+	}
+	s, changed, err := settings.Resumed(dir, from)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case s.SourceIsHidden() && !before.info.Dry:
+		return nil, nil, usage.Errorf("the run folder keeps camera.source without its password: give it again, with --config or --set camera.source=…")
+	case before.last != nil && s.Run.Limit > 0 && time.Duration(before.last.Number)*s.Step >= s.Run.Limit:
+		return nil, nil, usage.Errorf("the run has used up its time limit of %v: allow it more with --limit", s.Run.Limit)
+	}
+	return s, changed, nil
+}
+
+// noteChanges records how this sitting differs from the run's first.
+func (run *session) noteChanges(program string, changed []string) {
+	if len(changed) > 0 {
+		run.report(feedback.EventWarning, "resumed with other settings for "+strings.Join(changed, ", "))
+	}
+	if program != run.info.Program {
+		run.report(feedback.EventWarning, "resumed by another version of the program: "+program)
+	}
+	for _, name := range slices.Sorted(maps.Keys(run.info.Devices)) {
+		if was, is := run.info.Devices[name], run.rig.Devices[name]; is != was {
+			run.report(feedback.EventWarning, fmt.Sprintf("%s was %s when the run began, and is now %s", name, was, is))
+		}
+	}
+}

@@ -1,0 +1,186 @@
+package experiment
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/calibration/fit"
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/internal/mapfile"
+	"github.com/amoebarig/amoebarig/internal/rig"
+	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/internal/usage"
+)
+
+// Opts is what a new run needs beside its settings.
+type Opts struct {
+	// Dry runs on an emulated rig, which Seed fixes.
+	Dry  bool
+	Seed uint64
+	// Dir is the run folder. If it is "", one is made under runs/.
+	Dir string
+	// Program is the version to record.
+	Program string
+	// Log is given progress and events.
+	Log io.Writer
+}
+
+// Outcome is how a run ended. Its Status is "" if it never began.
+type Outcome struct {
+	feedback.Result
+	Dir  string
+	Info record.Info
+}
+
+// Cities returns the names of the tour's cities, first visit first.
+func (o Outcome) Cities() []string {
+	names := make([]string, len(o.Tour))
+	for i, city := range o.Tour {
+		names[i] = o.Info.Map.Cities[city]
+	}
+	return names
+}
+
+// Start carries out a new run. All that can be refused is refused before the
+// projector shows any light, and before the run folder is made.
+func Start(ctx context.Context, s *settings.Settings, o Opts) (Outcome, error) {
+	var cal *calibration.Calibration
+	var err error
+	if o.Dir != "" {
+		if err := record.CheckNew(o.Dir); err != nil {
+			return Outcome{}, usage.Wrap(err)
+		}
+	}
+	var remarks []feedback.Event
+	m, err := loadMap(s, o.Dry, o.Seed, func(text string) {
+		remarks = append(remarks, feedback.Event{Kind: feedback.EventWarning, Text: text})
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	// An emulated rig is new in every run, so no file holds its calibration.
+	if !o.Dry {
+		cal, err = loadCalibration(s)
+	}
+	p, planErr := newPlan(s, m, o.Dry)
+	if err = errors.Join(planErr, err); err != nil {
+		return Outcome{}, err
+	}
+	if err := p.yoke(); err != nil {
+		return Outcome{}, err
+	}
+
+	run := newSession(p, o.Dir, record.Info{Dry: o.Dry, Seed: o.Seed}, o.Log)
+	run.early = remarks
+	return run.conduct(ctx, rig.Opts{Dry: o.Dry, Seed: o.Seed, Calibration: cal}, func() error {
+		if run.cal = cal; cal == nil {
+			if err := run.calibrate(ctx); err != nil {
+				return err
+			}
+		}
+		if err := run.checkStep(); err != nil {
+			return err
+		}
+		return run.createRecord(o.Program)
+	})
+}
+
+func (run *session) calibrate(ctx context.Context) (err error) {
+	run.terminal.say("calibrating the emulated rig")
+	run.cal, err = run.rig.Calibrate(ctx, fit.Opts{Chip: run.settings.Chip})
+	return err
+}
+
+func (run *session) checkStep() error {
+	step, least := run.settings.Step, run.rig.MinStep(run.cal).Round(time.Millisecond)
+	if step < least {
+		return usage.Errorf("step is %v, but a change of mask takes %v to reach a frame on this rig: set step to at least %v",
+			step, run.cal.Delay.Round(time.Millisecond), least)
+	}
+	if step < 2*run.cal.Delay {
+		run.report(feedback.EventWarning, fmt.Sprintf("with a step of %v the mask is off for more than half of the time", step))
+	}
+	return nil
+}
+
+func (run *session) createRecord(program string) error {
+	s := run.settings
+	files, err := run.attachments()
+	if err != nil {
+		return err
+	}
+	control := s.Run.Control
+	if control.Dir != "" {
+		if control.Dir, err = filepath.Abs(control.Dir); err != nil {
+			return err
+		}
+	}
+	run.info = record.Info{
+		Program: program, Started: run.rig.Clock.Wall(), Seed: run.info.Seed, Dry: run.info.Dry, Control: control.String(),
+		Period: s.Step, ChipCities: s.Chip.Cities, Map: run.cityMap, Nu: run.rule.Nu(), Full: s.Tour.Full,
+		Config: s.File, Devices: run.rig.Devices,
+	}
+	if run.dir == "" {
+		if run.dir, err = claimFolder(run.info); err != nil {
+			return err
+		}
+	}
+	run.writer, err = record.Create(run.dir, run.info, files, run.recordOpts())
+	return err
+}
+
+func (run *session) attachments() (map[string][]byte, error) {
+	stored, err := run.settings.Stored()
+	if err != nil {
+		return nil, err
+	}
+	cal, err := encode(run.cal)
+	if err != nil {
+		return nil, err
+	}
+	var cityMap bytes.Buffer
+	if err := mapfile.Write(&cityMap, run.cityMap); err != nil {
+		return nil, err
+	}
+	return map[string][]byte{
+		settings.FileName: stored, settings.StoredMap: cityMap.Bytes(), settings.StoredCalibration: cal,
+	}, nil
+}
+
+// claimFolder makes a folder under runs/ that is named for the run's start.
+func claimFolder(info record.Info) (string, error) {
+	name := filepath.Join("runs", info.Started.Local().Format("2006-01-02_150405"))
+	if info.Dry {
+		name += "_dry"
+	}
+	if err := os.MkdirAll("runs", 0o755); err != nil {
+		return "", usage.Errorf("%w: name a folder for the run with --out", err)
+	}
+	for dir, n := name, 2; ; dir, n = fmt.Sprintf("%s_%d", name, n), n+1 {
+		if err := os.Mkdir(dir, 0o755); !errors.Is(err, fs.ErrExist) {
+			return dir, err
+		}
+	}
+}
+
+func encode(cal *calibration.Calibration) (data []byte, err error) {
+	dir, err := os.MkdirTemp("", "amoebarig")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	path := filepath.Join(dir, settings.StoredCalibration)
+	if err := cal.Save(path); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
+}
