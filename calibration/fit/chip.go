@@ -118,18 +118,21 @@ func nominalLayout(chip calibration.Chip) *layout {
 // refine takes a layout from within half a lane of the truth to a fraction of
 // a pixel, and returns the marks that it rests on.
 func (l *layout) refine(f *field, chip calibration.Chip) []mark {
+	nominal := nominalLayout(chip)
 	for _, slack := range []float64{0.04 * l.tip, 0.01 * l.tip} {
 		l.fitMarks(l.findMarks(f, slack))
 	}
 	l.turnToFirstLane(float64(chip.FirstLane) / float64(physic.Radian))
-	l.edge, l.width = l.fitEdge(f, l.findMarks(f, 0))
+	marks := l.findMarks(f, 0)
+	l.miscuts = l.findMiscuts(marks)
+	l.edge, l.width = l.fitEdge(f, marks, nominal.width)
 
 	// Blur is symmetric in light, not in a camera's values: there it makes
 	// whatever is bright look larger.
 	light := f.linearised(l.calibration(chip).Crop(), l.edge.gamma)
 	l.fitMarks(l.findMarks(light, 0))
-	l.root = l.findRoot(light, nominalLayout(chip).root)
-	marks := l.findMarks(light, 0)
+	l.root = l.findRoot(light, nominal.root)
+	marks = l.findMarks(light, 0)
 	l.fitMarks(marks)
 	l.miscuts = l.findMiscuts(marks)
 	return marks

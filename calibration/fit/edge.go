@@ -3,6 +3,10 @@ package fit
 import (
 	"image"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/amoebarig/amoebarig/calibration"
 )
@@ -13,57 +17,73 @@ type edgeShape struct {
 	gamma float64 // the power of the camera's values in which the blur is symmetric
 }
 
-// edgeBin is the mean of the pixels at one distance from the lanes' axes.
-type edgeBin struct {
-	distance, level float64
-	pitch           float64 // the distance to the next lane's axis
-	count           float64
+// section is the mean profile across all lanes at one station.
+type section struct {
+	distances, levels []float64 // from the lane's axis outwards
+	pitch             float64   // the distance to the next lane's axis
 }
 
-// fitEdge returns the shape of the lanes' sides and the lanes' true width. It
-// fits blurred stripes, seen through a gamma curve, to the profile across all
-// lanes at their outer stations, where the walls are thickest.
-func (l *layout) fitEdge(f *field, marks []mark) (edgeShape, float64) {
-	var bins []edgeBin
-	for station := stations / 2; station < stations; station++ {
-		bins = append(bins, l.edgeBins(f, station, filtered(marks, func(m mark) bool { return m.station == station }))...)
+// fitEdge returns the shape of the lanes' sides and the lanes' true width, by
+// fitting blurred stripes to the sections.
+//
+// Gamma moves the apparent edge by up to the blur's size, yet on a black plate
+// it hardly changes the edge's shape. So each gamma is weighed both by how well
+// it fits and by how near it puts the width to the nominal one.
+func (l *layout) fitEdge(f *field, marks []mark, nominalWidth float64) (edgeShape, float64) {
+	var sections []section
+	for station := range stations {
+		s := l.section(f, station, filtered(marks, func(m mark) bool { return m.station == station }))
+		if len(s.levels) >= 4 {
+			sections = append(sections, s)
+		}
 	}
-	if len(bins) < 12 {
+	if len(sections) == 0 {
 		return edgeShape{gamma: 1}, l.width
 	}
-	start := stripesLike(bins, l.polarity)
-	start.blur = max(1/l.scale(), start.width/12)
-	best := minimise([]float64{0, 0, 0, 0, 0, 0}, func(p []float64) []float64 {
-		s := start.changed(p)
-		r := make([]float64, len(bins), len(bins)+2)
-		for i, b := range bins {
-			r[i] = s.level(b) - b.level
-		}
-		// Where the contrast is too low to tell, gamma and tails stay ordinary.
-		return append(r, 0.004*p[4], 0.02*p[5])
-	})
-	s := start.changed(best)
-	return edgeShape{s.blur * l.scale(), s.gamma}, s.width
+	s := stripesLike(sections[len(sections)-1], l.polarity)
+	s.blur = max(1/l.scale(), s.width/12)
+
+	gammas := []float64{0.8, 1, 1.2, 1.45, 1.7, 1.95, 2.2, 2.45, 2.7}
+	var widths, blurs, evidence []float64
+	for _, s.gamma = range gammas {
+		s = s.fitted(sections)
+		r := s.misses(sections)
+		// The misses are far from independent, and count as only a few.
+		const degreesOfFreedom, floor, usualMiscut = 10, 0.0004, 0.02
+		misfit := floats.Dot(r, r)/float64(len(r)) + floor*floor
+		miscut := (s.width/nominalWidth - 1) / usualMiscut
+		evidence = append(evidence, -degreesOfFreedom*math.Log(misfit)/2-math.Log1p(miscut*miscut))
+		widths, blurs = append(widths, s.width), append(blurs, s.blur)
+	}
+	best := slices.Max(evidence)
+	weights := mapped(evidence, func(e float64) float64 { return math.Exp(e - best) })
+	shape := edgeShape{stat.Mean(blurs, weights) * l.scale(), stat.Mean(gammas, weights)}
+	width := stat.Mean(widths, weights)
+	if !(width > 0 && width < l.tip && shape.gamma > 0) {
+		return edgeShape{gamma: 1}, l.width
+	}
+	return shape, width
 }
 
-// edgeBins pools the raw pixels of one station, since interpolating them would
+// section pools the raw pixels of one station, since interpolating them would
 // add a blur of its own.
-func (l *layout) edgeBins(f *field, station int, marks []mark) []edgeBin {
+func (l *layout) section(f *field, station int, marks []mark) section {
 	radius, length := l.station(station)
 	reach := l.sideReach(radius)
-	bins := make([]edgeBin, int(clamp(4*reach*l.scale(), 8, 48)))
+	bins := make([]struct{ distance, level, count float64 }, int(clamp(4*reach*l.scale(), 8, 64)))
 	for _, m := range marks {
-		w := l.window(m.plane, rightOf(unit(m.plane)))
+		cut := l.miscuts[m.lane]
+		w := l.window(l.place(m.lane, radius, cut.shift), rightOf(unit(m.plane)))
 		across, along := w.axis.Mul(reach), w.side.Mul(length/2)
 		box := calibration.Polygon{
-			m.pixel.Add(across).Add(along), m.pixel.Add(across).Sub(along),
-			m.pixel.Sub(across).Add(along), m.pixel.Sub(across).Sub(along),
+			w.pixel.Add(across).Add(along), w.pixel.Add(across).Sub(along),
+			w.pixel.Sub(across).Add(along), w.pixel.Sub(across).Sub(along),
 		}.Bounds().Intersect(f.rect)
 		area := w.axis.Cross(w.side)
 		for y := box.Min.Y; y < box.Max.Y; y++ {
 			for x := box.Min.X; x < box.Max.X; x++ {
-				d := centreOf(image.Pt(x, y)).Sub(m.pixel)
-				distance := math.Abs(d.Cross(w.side)/area) - m.excess/2
+				d := centreOf(image.Pt(x, y)).Sub(w.pixel)
+				distance := math.Abs(d.Cross(w.side)/area) - cut.width/2
 				if distance >= 0 && distance < reach && math.Abs(w.axis.Cross(d)/area) < length/2 {
 					b := &bins[min(int(distance/reach*float64(len(bins))), len(bins)-1)]
 					b.distance, b.level, b.count = b.distance+distance, b.level+f.pixel(x, y)/m.bright, b.count+1
@@ -71,50 +91,74 @@ func (l *layout) edgeBins(f *field, station int, marks []mark) []edgeBin {
 			}
 		}
 	}
-	return mapped(filtered(bins, func(b edgeBin) bool { return b.count > 0 }), func(b edgeBin) edgeBin {
-		return edgeBin{b.distance / b.count, b.level / b.count, 2 * radius * math.Tan(l.pitch()/2), b.count}
-	})
-}
-
-// stripes is a model of the profile across the lanes.
-type stripes struct {
-	lane, plate float64 // the camera's values
-	width, blur float64 // millimetres
-	gamma       float64
-	tails       float64 // how the blur departs from a Gaussian, as a lens out of focus does
-}
-
-// stripesLike returns a first guess at the levels and the width.
-func stripesLike(bins []edgeBin, polarity float64) stripes {
-	levels := mapped(bins, func(b edgeBin) float64 { return b.level })
-	s := stripes{lane: quantile(levels, 0.5+0.45*polarity), plate: quantile(levels, 0.5-0.45*polarity), gamma: 1.5}
-	s.width = 2 * median(mapped(bins, func(b edgeBin) float64 { return b.distance }))
-	for i := len(bins) - 1; i >= 0; i-- {
-		if polarity*(bins[i].level-(s.lane+s.plate)/2) > 0 {
-			s.width = 2 * max(bins[i].distance, s.width/10)
-			break
+	s := section{pitch: 2 * radius * math.Tan(l.pitch()/2)}
+	for _, b := range bins {
+		if b.count > 0 {
+			s.distances, s.levels = append(s.distances, b.distance/b.count), append(s.levels, b.level/b.count)
 		}
 	}
 	return s
 }
 
-func (s stripes) changed(p []float64) stripes {
-	return stripes{
-		lane: math.Abs(s.lane + p[0]), plate: math.Abs(s.plate + p[1]),
-		width: s.width * math.Exp(p[2]), blur: s.blur * math.Exp(p[3]),
-		gamma: clamp(s.gamma*math.Exp(p[4]), 0.3, 4), tails: p[5],
-	}
+// stripes is a model of the sections.
+type stripes struct {
+	polarity    float64
+	dark        float64 // the camera's value for the darker of lane and plate, over that for the brighter
+	width, blur float64 // millimetres
+	gamma       float64
+	// boxiness blends the blur from a Gaussian, far below zero, to a box, as of
+	// a pixel or a lens out of focus.
+	boxiness float64
 }
 
-func (s stripes) level(b edgeBin) float64 {
-	step := func(distance float64) float64 {
-		z := distance / s.blur
-		return math.Erfc(-z/math.Sqrt2)/2 + s.tails*(3*z-z*z*z)*math.Exp(-z*z/2)/10
+// stripesLike returns a first guess at the contrast and the width.
+func stripesLike(c section, polarity float64) stripes {
+	lo, hi := slices.Min(c.levels), slices.Max(c.levels)
+	inLane := filtered(c.levels, func(level float64) bool { return polarity*(level-(lo+hi)/2) > 0 })
+	return stripes{polarity: polarity, dark: lo / hi, width: 2 * c.distances[max(1, min(len(inLane), len(c.levels)-1))]}
+}
+
+// fitted returns the model with all but its gamma fitted.
+func (s stripes) fitted(sections []section) stripes {
+	changed := func(p []float64) stripes {
+		t := s
+		t.dark, t.width, t.blur, t.boxiness = math.Abs(s.dark+p[0]), s.width*math.Exp(p[1]), s.blur*math.Exp(p[2]), p[3]
+		return t
 	}
-	open := 0.0
-	for _, axis := range [...]float64{-b.pitch, 0, b.pitch} {
-		open += step(b.distance-axis+s.width/2) - step(b.distance-axis-s.width/2)
+	return changed(minimise(make([]float64, 4), func(p []float64) []float64 {
+		return append(changed(p).misses(sections), 0.002*p[3])
+	}))
+}
+
+// misses compares the model with each section, scaled to its brightness.
+func (s stripes) misses(sections []section) []float64 {
+	var out []float64
+	step, dark := s.step(), math.Pow(s.dark, s.gamma)
+	for _, c := range sections {
+		levels := mapped(c.distances, func(d float64) float64 {
+			open := step(d+s.width/2) - step(d-s.width/2) + step(d-c.pitch+s.width/2)
+			if s.polarity < 0 {
+				open = 1 - open
+			}
+			return math.Pow(dark+(1-dark)*clamp(open, 0, 1), 1/s.gamma)
+		})
+		floats.Scale(floats.Dot(levels, c.levels)/floats.Dot(levels, levels), levels)
+		floats.Sub(levels, c.levels)
+		out = append(out, levels...)
 	}
-	light := math.Pow(s.plate, s.gamma)*(1-open) + math.Pow(s.lane, s.gamma)*open
-	return math.Pow(max(light, 0), 1/s.gamma)
+	return out
+}
+
+// step returns the share of light at a distance inside a blurred edge.
+func (s stripes) step() func(distance float64) float64 {
+	share := 0.01 + 0.97/(1+math.Exp(-s.boxiness)) // of the variance, that the box has
+	half, sigma := s.blur*math.Sqrt(3*share), s.blur*math.Sqrt(1-share)
+	ramp := func(x float64) float64 { // the integral of a step under a Gaussian
+		z := x / sigma
+		if math.Abs(z) > 6 {
+			return max(x, 0)
+		}
+		return x*math.Erfc(-z/math.Sqrt2)/2 + sigma*math.Exp(-z*z/2)/(math.Sqrt2*math.SqrtPi)
+	}
+	return func(d float64) float64 { return (ramp(d+half) - ramp(d-half)) / (2 * half) }
 }

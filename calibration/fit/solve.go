@@ -14,11 +14,11 @@ import (
 func minimise(start []float64, residuals func(params []float64) []float64) []float64 {
 	params := slices.Clone(start)
 	r := residuals(params)
-	damping := 1e-7
+	damping := 1e-6
 	for range 40 {
 		normal, gradient := normalEquations(params, r, residuals)
 		cost := floats.Dot(r, r)
-		for ; ; damping *= 30 {
+		for ; ; damping *= 10 {
 			if damping > 1e4 {
 				return params
 			}
@@ -28,7 +28,7 @@ func minimise(start []float64, residuals func(params []float64) []float64) []flo
 				break
 			}
 		}
-		if floats.Dot(r, r) > 0.999*cost && damping < 1e-2 {
+		if floats.Dot(r, r) > 0.9999*cost {
 			break
 		}
 		damping /= 10

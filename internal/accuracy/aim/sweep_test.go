@@ -166,3 +166,18 @@ func lightOnLanes(t *testing.T, rig *emulator.Rig, c *calibration.Calibration) (
 	}
 	return lit, dark
 }
+
+func TestPaintedRigs(t *testing.T) {
+	forEachRig(t, func(t *testing.T, seed uint64, fs *figures) {
+		p := randomPainting(seed)
+		t.Logf("%d cities, camera %v, projector %v", p.chip.Cities, p.camera.size, p.projector.size)
+		rig := newPaintedRig(t, p)
+		c, err := fit.Calibrate(t.Context(), fit.Rig{Camera: rig, Display: rig, Clock: rig}, fit.Opts{Chip: p.chip})
+		if err != nil {
+			t.Fatal(err)
+		}
+		// The top rows are read first, and the chip begins below them.
+		top := time.Duration(c.Crop().Min.Y+c.Crop().Dy()/5) * p.period / time.Duration(p.camera.size.Y)
+		fs.judge(t, c, truth{p.corners(p.camera), p.corners(p.projector), p.delay + p.period + p.jitter - top, p.period})
+	})
+}
