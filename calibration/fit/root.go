@@ -20,37 +20,37 @@ func (l *layout) findRoot(light *field, nominal float64) float64 {
 		radii[i] = from + (to-from)*float64(i)/float64(count-1)
 		contrasts[i] = l.wallContrast(light, radii[i])
 	}
-	full := quantile(contrasts, 0.9)
-	at := count - 1
-	for at > 0 && contrasts[at] > 0.1*full {
-		at--
-	}
-	root := radii[at]
-
-	// Thin walls gain contrast as they thicken, so the step is measured
-	// against the slope that follows it.
 	blur := max(l.edge.blur, 0.7) * pixel
-	index := func(radius float64) int {
-		i, _ := slices.BinarySearch(radii, radius)
-		return min(i, count-1)
+	if root, ok := findStep(radii, contrasts, blur, max(3*blur, l.width/2)); ok {
+		return root
 	}
-	for range 4 {
-		lo := index(root + 2.5*blur)
-		hi := max(index(root+2.5*blur+max(3*blur, l.width/2)), lo+3)
-		if at == 0 || hi >= count {
-			return nominal
-		}
-		base, slope := stat.LinearRegression(radii[lo:hi], contrasts[lo:hi], nil, false)
-		above := func(i int) float64 { return contrasts[i] - (base+slope*radii[i])/2 }
-		for lo > 0 && above(lo) > 0 {
-			lo--
-		}
-		root = radii[lo] + (radii[lo+1]-radii[lo])*clamp(above(lo)/(above(lo)-above(lo+1)), 0, 1)
-		if base+slope*root < 0.15*full {
-			return nominal
+	return nominal
+}
+
+// findStep returns where a blurred step is half way up. Thin walls gain
+// contrast as they thicken, so the top of the step is taken from a line fitted
+// over a stretch beyond it.
+func findStep(xs, ys []float64, blur, stretch float64) (float64, bool) {
+	spacing := xs[1] - xs[0]
+	clearance, run := int(math.Ceil(2.7*blur/spacing)), max(3, int(stretch/spacing))
+	at, steepest := 0, 0.0
+	for i := clearance + run; i+clearance+run < len(xs); i++ {
+		if rise := mean(ys[i+1:i+1+clearance]) - mean(ys[i-clearance:i]); rise > steepest {
+			at, steepest = i, rise
 		}
 	}
-	return root
+	if at == 0 {
+		return 0, false
+	}
+	lo, hi := at-clearance, at+clearance
+	foot := mean(ys[lo-run : lo+1])
+	base, slope := stat.LinearRegression(xs[hi:hi+run+1], ys[hi:hi+run+1], nil, false)
+	above := func(i int) float64 { return ys[i] - (foot+base+slope*xs[i])/2 }
+	for hi > lo && above(hi) > 0 {
+		hi--
+	}
+	height, full := base+slope*xs[at]-foot, quantile(ys, 0.9)
+	return xs[hi] + spacing*clamp(above(hi)/(above(hi)-above(hi+1)), 0, 1), height > 0.15*full && foot < height/2
 }
 
 // wallContrast returns how much lanes differ from walls at a radius.
