@@ -106,6 +106,9 @@ func emulate(cmd *cobra.Command, o standin.Opts) error {
 		return err
 	}
 	defer stand.Close()
+	if moves := o.Rig.Vigour * o.Rig.Step.Seconds() / emulator.Tick.Seconds(); moves > 6 {
+		o.Notify(fmt.Sprintf("warning: the organism moves %.3g times in a step; beyond 6 it can outrun the light and end in no tour", moves))
+	}
 	practice, err := stand.NewPractice()
 	if err != nil {
 		return err
