@@ -1,0 +1,140 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"text/tabwriter"
+)
+
+// Title names the test's criterion.
+func (t Test) Title() string { return t.criterion.title }
+
+// Signed writes the difference between the means.
+func (t Test) Signed() string {
+	if t.Difference == nil {
+		return nothing
+	}
+	size := t.criterion.format(math.Abs(*t.Difference))
+	switch {
+	case size == t.criterion.format(0):
+		return size
+	case *t.Difference < 0:
+		return "−" + size
+	}
+	return "+" + size
+}
+
+// Finding puts the test in one sentence.
+func (t Test) Finding() string {
+	if t.Verdict == TooFew {
+		runs := "runs"
+		if t.Criterion != successRate().key {
+			runs = "solved runs"
+		}
+		return fmt.Sprintf("Too few runs to compare %s between “%s” and “%s”: with %d and %d %s, no outcome could reach p ≤ %v.",
+			t.Title(), t.A, t.B, t.Runs[0], t.Runs[1], runs, alpha)
+	}
+	p := "p = " + pValue(t.Adjusted)
+	p = strings.Replace(p, "= <", "<", 1)
+	if t.Verdict == NoEvidence {
+		return fmt.Sprintf("No evidence that %s differs between “%s” and “%s” (%s).", t.Title(), t.A, t.B, p)
+	}
+	direction := "higher"
+	if *t.Difference < 0 {
+		direction = "lower"
+	}
+	return fmt.Sprintf("The %s is %s in “%s” than in “%s”, by %s (%s).", t.Title(), direction, t.A, t.B, t.criterion.format(math.Abs(*t.Difference)), p)
+}
+
+// Findings returns the tests that deserve a sentence: those that found a
+// difference, and that of the route ratio between the first two conditions.
+func (r *Report) Findings() []Test {
+	var worthy []Test
+	for i, t := range r.Tests {
+		if i == 0 || t.Verdict == Differs {
+			worthy = append(worthy, t)
+		}
+	}
+	return worthy
+}
+
+// Summary is the report in a few lines of plain text.
+func (r *Report) Summary() string {
+	var text strings.Builder
+	if len(r.Runs) == 1 {
+		for _, t := range r.Runs[0].tiles() {
+			fmt.Fprintf(&text, "%s: %s (%s)\n", t.Label, t.Value, t.Detail)
+		}
+		return text.String()
+	}
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "condition\tsolved\troute ratio (95%)\ttime to a tour (95%)\tsuccess rate (95%)")
+	for _, c := range r.Conditions {
+		fmt.Fprintf(table, "%s\t%d of %d\t%v\t%v\t%v\n", c.Name, c.Solved, c.Trials, c.Ratio(), c.Time(), c.Success())
+	}
+	_ = table.Flush() // a strings.Builder never fails
+	text.WriteString("\n")
+	for _, t := range r.Tests {
+		fmt.Fprintln(&text, t.Finding())
+	}
+	for _, caution := range r.Cautions {
+		fmt.Fprintln(&text, caution)
+	}
+	return text.String()
+}
+
+// tile is one of a run's headline values.
+type tile struct {
+	Label, Value, Detail string
+}
+
+// tiles returns the paper's three criteria for one run, and its tour's gap and rank.
+func (r *Run) tiles() []tile {
+	steps := plural(r.Steps, "step") + " of " + duration(r.info.Period)
+	if !r.Solved() {
+		return []tile{{"Success", "No tour", string(r.Status) + ": " + r.Reason}, {"Running time", seconds(r.Seconds), steps}}
+	}
+	return []tile{
+		{"Success", "Tour found", "length " + length(r.Length)},
+		{"Time to the tour", seconds(r.Seconds), steps},
+		{"Route ratio", ratio(r.RouteRatio), "a random tour averages 1"},
+		r.gapTile(),
+		r.rankTile(),
+	}
+}
+
+func (f *Found) gapTile() tile {
+	t := tile{"Gap to the shortest", f.GapText(), "the shortest is " + length(f.Shortest) + ", proven"}
+	if !f.Proven {
+		t.Label, t.Detail = "Gap to the best known", "the shortest found is "+length(f.Shortest)+", not proven"
+	}
+	return t
+}
+
+// GapText writes by how much the tour is longer than the shortest.
+func (f *Found) GapText() string {
+	if f.Gap == nil {
+		return nothing
+	}
+	return percent(*f.Gap)
+}
+
+func (f *Found) rankTile() tile {
+	if f.Rank.Exact {
+		return tile{"Rank among all tours", f.RankText(), percent(f.Rank.Chance()) + " of tours are this short or shorter"}
+	}
+	return tile{"Rank, sampled", f.RankText(), count(f.Rank.Shorter) + " of " + count(f.Rank.Of) + " random tours are shorter"}
+}
+
+// RankText writes the tour's place among all tours, or the share that it is estimated to be in.
+func (f *Found) RankText() string {
+	place := count(f.Rank.Shorter+1) + " of " + count(f.Rank.Of)
+	switch {
+	case !f.Rank.Exact:
+		return "best " + significant(100*f.Rank.Chance(), 2) + "%"
+	case f.Rank.Equal > 1:
+		return "joint " + place
+	}
+	return place
+}
