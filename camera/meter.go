@@ -93,7 +93,7 @@ func (m *Meter) findBodies(frame image.Image, p calibration.Pose, found func(lan
 	for _, g := range m.grids {
 		g.read(&m.raster, light)
 	}
-	limits := m.finder.limits(m.grids, light)
+	limits := m.finder.findLimits(m.grids, light)
 	view := obstruction{raster: &m.raster, light: light}
 	for lane, g := range m.grids {
 		b := m.finder.find(g, limits)

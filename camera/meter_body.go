@@ -1,12 +1,12 @@
 package camera
 
-import "slices"
-
 // body is the organism in one lane.
 type body struct {
 	*grid
 	covered []float32 // the share of each cell
 	spans   []span
+	limits  limits
+	profile []rowCover // scratch space for reach
 }
 
 // bodyFinder finds bodies, one after another in the same memory.
@@ -18,7 +18,7 @@ type bodyFinder struct {
 }
 
 func (f *bodyFinder) find(g *grid, l limits) *body {
-	f.grid = g
+	f.grid, f.limits = g, l
 	f.spans = findPatches(f.spans[:0], g, l.faint)
 	classifyPatches(f.spans, g, l)
 	f.covered, f.seen = resized(f.covered, len(g.signal)), resized(f.seen, len(g.signal))
@@ -32,13 +32,16 @@ func (f *bodyFinder) find(g *grid, l limits) *body {
 	}
 	f.fillUnderDust()
 	f.trimFringe()
+	for _, s := range g.standIns {
+		f.covered[s.cell] = f.covered[s.probe]
+	}
 	return &f.body
 }
 
-// fillUnderDust covers small veiled spots that lie on the organism.
+// fillUnderDust covers small dark or bright spots that lie on the organism.
 func (f *bodyFinder) fillUnderDust() {
 	clear(f.seen)
-	hidden := func(cell int32) bool { return f.veiled[cell] && f.covered[cell] == 0 }
+	hidden := func(cell int32) bool { return f.covered[cell] == 0 && abs32(f.dimmed[cell]) > 0.2 }
 	for start := range int32(len(f.covered)) {
 		if !hidden(start) || f.seen[start] {
 			continue
@@ -70,7 +73,7 @@ func (f *bodyFinder) fillUnderDust() {
 // and thin parts alike end where their signal has fallen by half.
 func (f *bodyFinder) trimFringe() {
 	clear(f.seen)
-	fringe := f.appendRim(f.queue[:0])
+	fringe := f.appendTip(f.appendRim(f.queue[:0]))
 	for ring, next := 1, 0; ring < f.fringe; ring++ {
 		for end := len(fringe); next < end; next++ {
 			for _, n := range f.neighbours(fringe[next]) {
@@ -81,8 +84,8 @@ func (f *bodyFinder) trimFringe() {
 		}
 	}
 	for _, cell := range fringe {
-		if signal := f.signal[cell]; signal > 0 {
-			f.covered[cell] = min(max(2*signal/f.summit(cell)-0.5, 0), 1)
+		if f.signal[cell] > 0 {
+			f.covered[cell] = min(max(2*f.height(cell)-0.5, 0), 1)
 		}
 	}
 	f.queue = fringe
@@ -113,8 +116,33 @@ func (f *bodyFinder) appendRim(rim []int32) []int32 {
 	return rim
 }
 
-// summit returns the signal reached by climbing from a cell as far as blur goes.
-func (f *bodyFinder) summit(cell int32) float32 {
+// appendTip appends the last cells of the lane if they are only the blur of a
+// front, which has come too near the tip to leave any cell bare.
+func (f *bodyFinder) appendTip(rim []int32) []int32 {
+	for _, p := range f.probes[max(len(f.probes)-f.cols, 0):] {
+		if f.covered[p.cell] > 0 && !f.seen[p.cell] && f.height(p.cell) < 0.55 {
+			f.seen[p.cell], rim = true, append(rim, p.cell)
+		}
+	}
+	return rim
+}
+
+// height returns how far up the body's edge a cell lies, from 0 to 1.
+func (f *bodyFinder) height(cell int32) float32 {
+	const clearly, mostApart = 0.08, 0.5
+	top := f.summit(cell)
+	height := f.signal[cell] / f.signal[top]
+	if abs32(f.dimmed[top]) < clearly {
+		return height
+	}
+	// Brightness is sharper than colour, above all in a JPEG, but condensation
+	// can sway it. Each has half a say.
+	byBrightness := min(max(f.dimmed[cell]/f.dimmed[top], height-mostApart, 0), height+mostApart, 1.1)
+	return (height + byBrightness) / 2
+}
+
+// summit returns the cell reached by climbing the signal as far as blur goes.
+func (f *bodyFinder) summit(cell int32) int32 {
 	for range f.fringe {
 		from := cell
 		for _, n := range f.neighbours(from) {
@@ -126,7 +154,7 @@ func (f *bodyFinder) summit(cell int32) float32 {
 			break
 		}
 	}
-	return f.signal[cell]
+	return cell
 }
 
 func (b *body) occupancy(mode Mode) float64 {
@@ -138,29 +166,6 @@ func (b *body) occupancy(mode Mode) float64 {
 		covered, all = covered+share*b.covered[cell], all+share
 	}
 	return float64(covered / all)
-}
-
-// reach returns how far along its axis the lane holds attached organism.
-func (b *body) reach() float64 {
-	// Going back from the far end, each row counts by its most covered cell, up
-	// to the first row that has a whole one.
-	row, rows, most := int32(-1), float32(0), float32(0)
-	for _, s := range slices.Backward(b.spans) {
-		if b.spans[s.patch].kind != attached {
-			continue
-		}
-		if here := s.start / int32(b.cols); here != row {
-			if most == 1 {
-				break
-			}
-			row, rows = here, rows+most
-		}
-		most = max(most, slices.Max(b.covered[s.start:s.end]))
-	}
-	if row < 0 {
-		return 0
-	}
-	return min(max(float64(float32(row-int32(b.apron))+most+rows)/float64(b.rows-b.apron), 0), 1)
 }
 
 // stained returns the share of the grid in dark patches that are not organism.

@@ -27,7 +27,7 @@ type grid struct {
 	// What the present frame shows.
 	warp   warp
 	signal []float32 // how much like the organism each cell looks; 0 for bare agar
-	veiled []bool    // the cell is much darker or brighter than bare agar
+	dimmed []float32 // the share of its brightness that each cell has lost
 	shaded float32   // the share of the lane that is dark and colourless
 }
 
@@ -56,13 +56,13 @@ func newGrid(cal *calibration.Calibration, index int, s *scene, empty *raster) (
 	g.cover(pixels / scale)
 
 	layout := gridLayout{grid: g, scene: s, empty: empty}
-	layout.survey(min(max(1.2, 1.5*s.blur)/scale, laneWidth(lane)/3))
+	layout.survey(min(max(1.2, 1.1*s.blur)/scale, laneWidth(lane)/3))
 	layout.openRoot(int(math.Ceil((2*s.blur + 1) / pixels)))
 	layout.assign()
 	if len(g.probes) == 0 {
 		return nil, fmt.Errorf("lane %q is too small to measure, or lies outside the picture: move the camera closer, and run `amoebarig calibrate` again", lane.Name)
 	}
-	g.signal, g.veiled = make([]float32, len(g.share)), make([]bool, len(g.share))
+	g.signal, g.dimmed = make([]float32, len(g.share)), make([]float32, len(g.share))
 	return g, nil
 }
 

@@ -13,6 +13,7 @@ import (
 // there is none, every lane is covered and the surround alone decides.
 type lampFinder struct {
 	samples []lampSample
+	each    int // of them in a lane
 	bare    channels
 	values  []float32
 	light   light
@@ -43,11 +44,12 @@ func (f *lampFinder) find(frame *raster, s *scene, grids []*grid, surround rgb) 
 // sample reads a few thousand cells, and reports whether they have any colour.
 func (f *lampFinder) sample(frame *raster, grids []*grid) (colourful bool) {
 	const wanted = 3000
-	l, each := &f.light, max(wanted/len(grids), 16)
+	l := &f.light
+	f.each = max(wanted/len(grids), 16)
 	f.samples, f.values = f.samples[:0], f.values[:0]
 	coloured, white := 0, 0
 	for _, g := range grids {
-		for k := range each {
+		for k := range f.each {
 			// Steps of the golden ratio fall in step with no row or column.
 			_, along := math.Modf(float64(k) * math.Phi)
 			p := &g.probes[int(along*float64(len(g.probes)))]
@@ -110,6 +112,9 @@ func (f *lampFinder) findGreyGain() {
 // bareGain returns the gain of the bare cells, or the guess if there are none.
 func (f *lampFinder) bareGain(expected, doubt float32, guess rgb) rgb {
 	peak, found := f.barePeak(expected, doubt)
+	if lane, ok := f.bareLane(expected, doubt); ok && (!found || lane > peak+4*peakHalfWidth && abs32(lane-expected) < abs32(peak-expected)) {
+		peak, found = lane, true
+	}
 	if !found {
 		return guess
 	}
@@ -167,6 +172,24 @@ func (f *lampFinder) barePeak(expected, doubt float32) (clarity float32, found b
 		}
 		if score := log32(shares[bin]) - surprise*surprise/2; score > best {
 			best, clarity, found = score, expected+off, true
+		}
+	}
+	return clarity, found
+}
+
+// bareLane returns the clarity of the lane whose outer half is even, and nearest
+// to what was expected. One such lane outweighs any number with a faint organism.
+func (f *lampFinder) bareLane(expected, doubt float32) (clarity float32, found bool) {
+	for lane := range slices.Chunk(f.samples, f.each) {
+		f.values = f.values[:0]
+		for _, s := range lane {
+			if s.weight > 0.25 {
+				f.values = append(f.values, s.clarity)
+			}
+		}
+		lo, hi := quantile(f.values, 0.1), quantile(f.values, 0.9)
+		if off := abs32((lo+hi)/2 - expected); hi-lo < 3*peakHalfWidth && off < doubt {
+			clarity, doubt, found = (lo+hi)/2, off, true
 		}
 	}
 	return clarity, found

@@ -57,7 +57,7 @@ func (l *gridLayout) dropBlemishes(top, bottom, left, right int) {
 	usual := colours.quantile(0.5)
 	spread := colours.quantile(0.75).minus(colours.quantile(0.25)).peak()
 	for _, cell := range cells {
-		l.readable[cell] = l.colour[cell].minus(usual).peak() <= max(0.12*usual.peak(), 2.5*spread)
+		l.readable[cell] = l.colour[cell].minus(usual).peak() <= max(0.15*usual.peak(), 2.5*spread)
 	}
 }
 

@@ -48,12 +48,12 @@ func (g *grid) read(frame *raster, l *light) {
 		g.readColour(frame, l)
 	}
 	for _, s := range g.standIns {
-		g.signal[s.cell], g.veiled[s.cell] = g.signal[s.probe], g.veiled[s.probe]
+		g.signal[s.cell], g.dimmed[s.cell] = g.signal[s.probe], g.dimmed[s.probe]
 	}
 }
 
 func (g *grid) readColour(frame *raster, l *light) {
-	const veil, shade = 0.2, 0.55
+	const shade = 0.55
 	dim, white := neutral(1).over(l.gain), 1/(255+l.lift.r)
 	// Over bright agar the organism can only take blue away. White droplets on
 	// bluish agar look yellow too, but add to it.
@@ -67,7 +67,7 @@ func (g *grid) readColour(frame *raster, l *light) {
 		if absorbs && signal > 1-t.b {
 			signal = 1 - t.b
 		}
-		g.signal[p.cell], g.veiled[p.cell] = signal, abs32(1-warm) > veil
+		g.signal[p.cell], g.dimmed[p.cell] = signal, 1-t.luma()
 		if warm < shade && signal < faintestYellow {
 			shaded++
 		}
@@ -83,7 +83,7 @@ func (g *grid) readGrey(frame *raster, l *light) {
 		if eitherWay {
 			signal = abs32(signal)
 		}
-		g.signal[p.cell], g.veiled[p.cell] = signal, signal < -0.2
+		g.signal[p.cell], g.dimmed[p.cell] = signal, signal
 	}
 	g.shaded = 0
 }

@@ -13,12 +13,13 @@ const (
 type limits struct {
 	faint float32 // a cell above this may be organism
 	sure  float32 // a patch of such cells is, if it has one above this
+	solid float32 // no artefact of compression gets above this
 	grey  bool
 }
 
-// limits derives the limits from the frame's noise and the organism's own
+// findLimits derives the limits from the frame's noise and the organism's own
 // strength. It smooths the signals first if they are noisy.
-func (f *bodyFinder) limits(grids []*grid, l *light) limits {
+func (f *bodyFinder) findLimits(grids []*grid, l *light) limits {
 	const (
 		sigmas  = 3.5
 		ringing = 0.15 // the share of an edge's height that JPEG scatters around it
@@ -36,8 +37,9 @@ func (f *bodyFinder) limits(grids []*grid, l *light) limits {
 	}
 	faint := max(floor, sigmas*noise)
 	// The ringing of a very strong signal is no reason to overlook a weak one.
-	faint = max(faint, min(ringing*f.strength(grids, 2*faint), 2*floor))
-	return limits{faint: faint, sure: 1.6 * faint, grey: l.grey}
+	strength := f.strength(grids, 2*faint)
+	faint = max(faint, min(ringing*strength, 2*floor))
+	return limits{faint: faint, sure: 1.6 * faint, solid: 0.4 * strength, grey: l.grey}
 }
 
 // sampleStride is odd and large enough to spread few samples over all columns.

@@ -52,7 +52,7 @@ func (t *Tracker) scan(chart *aimChart, samples aimSamples) calibration.Pose {
 	for turn := -turns; turn <= turns; turn++ {
 		for y := -shifts; y <= shifts; y++ {
 			for x := -shifts; x <= shifts; x++ {
-				slip := t.shape.moved(calibration.Pose{}, calibration.Point{X: float64(x), Y: float64(y)}.Mul(step), float64(turn)*step/t.shape.radius, 0)
+				slip := t.shape.moved(calibration.Pose{}, point{X: float64(x), Y: float64(y)}.Mul(step), float64(turn)*step/t.shape.radius, 0)
 				if explained := samples.explained(chart, slip); explained > most {
 					best, most = slip, explained
 				}
@@ -71,7 +71,7 @@ func (t *Tracker) climb(chart *aimChart, samples aimSamples, slip calibration.Po
 		for direction := range 8 {
 			var move [4]float64
 			move[direction/2] = step * float64(direction%2*2-1)
-			next := t.shape.moved(slip, calibration.Point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius)
+			next := t.shape.moved(slip, point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius)
 			if explained := samples.explained(chart, next); explained > worthwhile*most {
 				slip, most = next, explained
 			}

@@ -10,7 +10,7 @@ import (
 
 // aimChart is a raster of the plane that says what lies where.
 type aimChart struct {
-	corner   calibration.Point
+	corner   point
 	perUnit  float64 // cells in a unit of the plane
 	side     int
 	surfaces []aimSurface
@@ -27,7 +27,7 @@ const (
 func newAimChart(lanes []calibration.Lane, shape *trackShape, pattern []bool) *aimChart {
 	side := int(min(2*shape.radius/shape.width*10, 1500))
 	c := &aimChart{
-		corner:   shape.middle.Sub(calibration.Point{X: shape.radius, Y: shape.radius}),
+		corner:   shape.middle.Sub(point{X: shape.radius, Y: shape.radius}),
 		perUnit:  float64(side) / (2 * shape.radius),
 		side:     side,
 		surfaces: make([]aimSurface, side*side),
@@ -44,7 +44,7 @@ func newAimChart(lanes []calibration.Lane, shape *trackShape, pattern []bool) *a
 		box := outline.Bounds()
 		for y := max(box.Min.Y, 0); y < min(box.Max.Y, side); y++ {
 			for x := max(box.Min.X, 0); x < min(box.Max.X, side); x++ {
-				if outline.Contains(calibration.Point{X: float64(x) + 0.5, Y: float64(y) + 0.5}) {
+				if outline.Contains(point{X: float64(x) + 0.5, Y: float64(y) + 0.5}) {
 					c.surfaces[y*side+x] = surface
 				}
 			}
@@ -53,7 +53,7 @@ func newAimChart(lanes []calibration.Lane, shape *trackShape, pattern []bool) *a
 	return c
 }
 
-func (c *aimChart) at(p calibration.Point) aimSurface {
+func (c *aimChart) at(p point) aimSurface {
 	x, y := (p.X-c.corner.X)*c.perUnit, (p.Y-c.corner.Y)*c.perUnit
 	if x < 0 || y < 0 || int(x) >= c.side || int(y) >= c.side {
 		return aimPlate
@@ -63,7 +63,7 @@ func (c *aimChart) at(p calibration.Point) aimSurface {
 
 // aimSample is the light that the projector adds at a point of the chip.
 type aimSample struct {
-	at    calibration.Point
+	at    point
 	light float64
 }
 
@@ -83,7 +83,7 @@ func (t *Tracker) aimSamples(chart *aimChart, dark, lit *trackView, pose calibra
 		_, aside := math.Modf(float64(i) * math.Sqrt(3))
 		lane := &t.cal.Lanes[int(which*float64(len(t.cal.Lanes)))]
 		axis := lane.Tip.Sub(lane.Root)
-		across := calibration.Point{X: -axis.Y, Y: axis.X}.Mul(lane.Outline.Area() / axis.Dot(axis))
+		across := rightOf(axis).Mul(lane.Outline.Area() / axis.Dot(axis))
 		at := lane.Root.Add(axis.Mul(1.15 * along)).Add(across.Mul(2*aside - 1))
 		if pixel := t.cal.Camera.Project(motion.place(at)); dark.holds(pixel) && lit.holds(pixel) {
 			kind := min(chart.at(at), aimDarkLane)

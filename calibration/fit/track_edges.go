@@ -10,8 +10,8 @@ import (
 
 // trackEdge is a place on the chip where brightness steps.
 type trackEdge struct {
-	at, uphill calibration.Point // in the plane; uphill has length 1
-	slope      float64           // per stride, in the picture of the empty lanes
+	at, uphill point   // in the plane; uphill has length 1
+	slope      float64 // per stride, in the picture of the empty lanes
 	lane       int
 	// Tips are few, but they alone show a stretch, or a slide along the lanes.
 	tip bool
@@ -36,7 +36,7 @@ func (t *Tracker) wallEdges(empty *trackView) ([]trackEdge, bool) {
 	steady := 0
 	for _, e := range edges {
 		stride := t.shape.stride()
-		along := calibration.Point{X: -e.uphill.Y, Y: e.uphill.X}.Mul(3 * stride)
+		along := rightOf(e.uphill).Mul(3 * stride)
 		if offset, slope, ok := t.sight(empty, e.at.Add(along), e.uphill, t.shape.reach()); ok && math.Abs(offset) < stride && slope > e.slope/2 {
 			steady++
 		}
@@ -53,7 +53,7 @@ func trackOutline(lane calibration.Lane, count int) []trackEdge {
 		edge := lane.Outline[(i+1)%len(lane.Outline)].Sub(corner)
 		pieces := math.Ceil(edge.Length() / axis.Length() * 200)
 		for k := 0.5; k < pieces; k++ {
-			e := trackEdge{at: corner.Add(edge.Mul(k / pieces)), uphill: calibration.Point{X: -edge.Y, Y: edge.X}.Mul(1 / edge.Length())}
+			e := trackEdge{at: corner.Add(edge.Mul(k / pieces)), uphill: unit(rightOf(edge))}
 			if e.tip = math.Abs(e.uphill.Dot(axis)) > 0.7*axis.Length(); !e.tip {
 				sides = append(sides, e)
 			} else if e.at.Sub(lane.Root).Dot(axis) > axis.Dot(axis)/2 {
@@ -76,7 +76,7 @@ func trackThinned(edges []trackEdge, count int) []trackEdge {
 // snap moves an edge on to the steepest step near it, of either sign.
 func (t *Tracker) snap(empty *trackView, e trackEdge) (trackEdge, bool) {
 	best, least := e, math.Inf(1)
-	for _, uphill := range []calibration.Point{e.uphill, e.uphill.Mul(-1)} {
+	for _, uphill := range []point{e.uphill, e.uphill.Mul(-1)} {
 		// A thin wall has a step of the other sign close by, as steep as its own.
 		offset, slope, ok := t.sight(empty, e.at, uphill, t.shape.reach())
 		if cost := (math.Abs(offset) + t.shape.stride()) / (slope * slope); ok && cost < least {
@@ -90,7 +90,7 @@ func (t *Tracker) snap(empty *trackView, e trackEdge) (trackEdge, bool) {
 }
 
 // sight returns how far uphill of a point of the plane brightness rises most.
-func (t *Tracker) sight(view *trackView, at, uphill calibration.Point, reach int) (offset, slope float64, ok bool) {
+func (t *Tracker) sight(view *trackView, at, uphill point, reach int) (offset, slope float64, ok bool) {
 	stride, centre := t.shape.stride(), t.cal.Camera.Project(at)
 	offset, slope, ok = view.rise(centre, t.cal.Camera.Project(at.Add(uphill.Mul(stride))).Sub(centre), reach)
 	return offset * stride, slope, ok
@@ -111,8 +111,8 @@ func (t *Tracker) landmarkEdges(empty *trackView) []trackEdge {
 				continue
 			}
 			at := t.cal.Camera.Unproject(pixel)
-			uphill := t.cal.Camera.Unproject(pixel.Add(gradient.Mul(1 / gradient.Length()))).Sub(at)
-			if e, ok := t.snap(empty, trackEdge{at: at, uphill: uphill.Mul(1 / uphill.Length())}); ok {
+			uphill := t.cal.Camera.Unproject(pixel.Add(unit(gradient))).Sub(at)
+			if e, ok := t.snap(empty, trackEdge{at: at, uphill: unit(uphill)}); ok {
 				edges = append(edges, e)
 			}
 		}
@@ -125,12 +125,12 @@ func (t *Tracker) landmarkEdges(empty *trackView) []trackEdge {
 
 // steepest returns the pixel of a block at which brightness changes most, and
 // that change per pixel.
-func (v *trackView) steepest(block image.Rectangle) (pixel, gradient calibration.Point) {
-	dx, dy := calibration.Point{X: 1}, calibration.Point{Y: 1}
+func (v *trackView) steepest(block image.Rectangle) (pixel, gradient point) {
+	dx, dy := point{X: 1}, point{Y: 1}
 	for y := block.Min.Y; y < block.Max.Y; y++ {
 		for x := block.Min.X; x < block.Max.X; x++ {
-			p := calibration.Point{X: float64(x) + 0.5, Y: float64(y) + 0.5}
-			g := calibration.Point{X: v.nearest(p.Add(dx)) - v.nearest(p.Sub(dx)), Y: v.nearest(p.Add(dy)) - v.nearest(p.Sub(dy))}.Mul(0.5)
+			p := point{X: float64(x) + 0.5, Y: float64(y) + 0.5}
+			g := point{X: v.nearest(p.Add(dx)) - v.nearest(p.Sub(dx)), Y: v.nearest(p.Add(dy)) - v.nearest(p.Sub(dy))}.Mul(0.5)
 			if g.Dot(g) > gradient.Dot(gradient) {
 				pixel, gradient = p, g
 			}

@@ -10,8 +10,8 @@ import (
 
 // trackMark is a speck of dust or a dot, which tells one lane of a ring from another.
 type trackMark struct {
-	at       calibration.Point // in the plane
-	radius   float64           // of a circle that clears it, in pixels
+	at       point   // in the plane
+	radius   float64 // of a circle that clears it, in pixels
 	contrast float64
 }
 
@@ -23,14 +23,14 @@ type trackVerdict struct {
 
 // spot returns by how much the centre of a circle is brighter (positive) or
 // darker than all of its rim. Along an edge or a wall that is nothing.
-func (v *trackView) spot(centre calibration.Point, radius, least float64) float64 {
+func (v *trackView) spot(centre point, radius, least float64) float64 {
 	const c, s = 0.8660254, 0.5
-	rim := [...]calibration.Point{
+	rim := [...]point{
 		{X: 1}, {X: -1}, {Y: 1}, {Y: -1},
 		{X: c, Y: s}, {X: -c, Y: s}, {X: c, Y: -s}, {X: -c, Y: -s},
 		{X: s, Y: c}, {X: -s, Y: c}, {X: s, Y: -c}, {X: -s, Y: -c},
 	}
-	corner := calibration.Point{X: radius, Y: radius}
+	corner := point{X: radius, Y: radius}
 	if !v.holds(centre.Sub(corner)) || !v.holds(centre.Add(corner)) {
 		return 0
 	}
@@ -59,7 +59,7 @@ func (t *Tracker) findMarks(empty *trackView) []trackMark {
 		radius := strides * t.shape.stride() / t.shape.pixel
 		for y := float64(empty.bounds.Min.Y); y < float64(empty.bounds.Max.Y); y += radius / 2.5 {
 			for x := float64(empty.bounds.Min.X); x < float64(empty.bounds.Max.X); x += radius / 2.5 {
-				pixel := calibration.Point{X: x, Y: y}
+				pixel := point{X: x, Y: y}
 				if contrast := empty.spot(pixel, radius, least); contrast != 0 {
 					spots = append(spots, trackMark{t.cal.Camera.Unproject(pixel), radius, contrast})
 				}

@@ -38,7 +38,7 @@ func (t *Tracker) refine(view *trackView, pose calibration.Pose, rough bool) tra
 		wide := rough && pass < 2
 		offsets = t.appendOffsets(offsets[:0], view, pose, wide)
 		move = t.bestMove(offsets, wide)
-		pose = t.shape.moved(pose, calibration.Point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius)
+		pose = t.shape.moved(pose, point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius)
 		if !wide && max(math.Abs(move[0]), math.Abs(move[1]), math.Abs(move[2]), math.Abs(move[3])) < t.shape.pixel/4 {
 			break
 		}
@@ -49,6 +49,12 @@ func (t *Tracker) refine(view *trackView, pose calibration.Pose, rough bool) tra
 func (t *Tracker) appendOffsets(offsets []trackOffset, view *trackView, pose calibration.Pose, wide bool) []trackOffset {
 	motion := newTrackMotion(pose)
 	middle := motion.place(t.shape.middle)
+	// The organism may leave little of a wall's contrast. But a landmark that has
+	// lost much is overgrown, and what shows there is the organism's own texture.
+	faintest := 0.02
+	if !t.walled {
+		faintest = 0.5
+	}
 	for i := range t.edges {
 		e, reach := &t.edges[i], t.shape.reach()
 		if wide && e.tip {
@@ -56,7 +62,7 @@ func (t *Tracker) appendOffsets(offsets []trackOffset, view *trackView, pose cal
 		}
 		at, uphill := motion.place(e.at), motion.direct(e.uphill)
 		offset, slope, ok := t.sight(view, at, uphill, reach)
-		if !ok || slope < 0.02*e.slope {
+		if !ok || slope < faintest*e.slope {
 			continue
 		}
 		o := trackOffset{edge: e, offset: offset, lever: [4]float64{uphill.X, uphill.Y}}

@@ -30,9 +30,9 @@ func (t *Tracker) search(view *trackView, prior calibration.Pose, fits []trackFi
 
 // trackProbe is an edge as two pixels, which should be dark and bright.
 type trackProbe struct {
-	dark, bright calibration.Point
-	perX, perY   calibration.Point // how they move for a step of the search
-	height       float64           // a difference between them that leaves no doubt
+	dark, bright point
+	perX, perY   point   // how they move for a step of the search
+	height       float64 // a difference between them that leaves no doubt
 }
 
 type trackGuess struct {
@@ -47,12 +47,12 @@ func (t *Tracker) guesses(view *trackView, prior calibration.Pose, steps int) []
 	shifts, turns := t.shiftsInView(view.bounds, prior, step, steps), t.turnSteps(step)
 	var found []trackGuess
 	for turn := -turns; turn <= turns; turn++ {
-		turned := t.shape.moved(prior, calibration.Point{}, float64(turn)*step/t.shape.radius, 0)
+		turned := t.shape.moved(prior, point{}, float64(turn)*step/t.shape.radius, 0)
 		probes := t.probes(turned, step)
 		for y := shifts.Min.Y; y < shifts.Max.Y; y++ {
 			for x := shifts.Min.X; x < shifts.Max.X; x++ {
 				if score := view.score(probes, float64(x), float64(y), leastScore); score > leastScore {
-					shift := calibration.Point{X: float64(x), Y: float64(y)}.Mul(step)
+					shift := point{X: float64(x), Y: float64(y)}.Mul(step)
 					found = append(found, trackGuess{t.shape.moved(turned, shift, 0, 0), score})
 				}
 			}
@@ -91,7 +91,7 @@ func (t *Tracker) shiftsInView(bounds image.Rectangle, prior calibration.Pose, s
 	middle := prior.Apply(t.shape.middle)
 	var shifts calibration.Polygon
 	for _, corner := range []image.Point{room.Min, room.Max, {room.Min.X, room.Max.Y}, {room.Max.X, room.Min.Y}} {
-		pixel := t.cal.Camera.Project(middle).Add(calibration.Point{X: float64(corner.X), Y: float64(corner.Y)})
+		pixel := t.cal.Camera.Project(middle).Add(point{X: float64(corner.X), Y: float64(corner.Y)})
 		shifts = append(shifts, t.cal.Camera.Unproject(pixel).Sub(middle).Mul(1/step))
 	}
 	return shifts.Bounds().Inset(-4).Intersect(image.Rect(-steps, -steps, steps+1, steps+1))
@@ -109,8 +109,8 @@ func (t *Tracker) probes(pose calibration.Pose, step float64) []trackProbe {
 		probes[i] = trackProbe{
 			dark:   project(at.Sub(aside)),
 			bright: project(at.Add(aside)),
-			perX:   project(at.Add(calibration.Point{X: step})).Sub(project(at)),
-			perY:   project(at.Add(calibration.Point{Y: step})).Sub(project(at)),
+			perX:   project(at.Add(point{X: step})).Sub(project(at)),
+			perY:   project(at.Add(point{Y: step})).Sub(project(at)),
 			height: e.slope / 2,
 		}
 	}

@@ -10,8 +10,8 @@ import (
 
 // trackShape is the layout of the lanes as a whole, in the plane.
 type trackShape struct {
-	centres []calibration.Point // of the lanes
-	middle  calibration.Point
+	centres []point // of the lanes
+	middle  point
 	radius  float64 // from the middle to the farthest corner
 	width   float64 // of the narrowest lane
 	pitch   float64 // the least distance between two lanes' centres
@@ -68,11 +68,11 @@ func (s *trackShape) turnPitch() float64 { return 2 * math.Pi / float64(len(s.ce
 
 // turned returns a pose turned further about the middle, by a number of lanes.
 func (s *trackShape) turned(p calibration.Pose, lanes float64) calibration.Pose {
-	return s.moved(p, calibration.Point{}, lanes*s.turnPitch(), 0)
+	return s.moved(p, point{}, lanes*s.turnPitch(), 0)
 }
 
 // moved returns a pose turned and stretched further about the middle, then shifted.
-func (s *trackShape) moved(p calibration.Pose, shift calibration.Point, turn, stretch float64) calibration.Pose {
+func (s *trackShape) moved(p calibration.Pose, shift point, turn, stretch float64) calibration.Pose {
 	next := calibration.Pose{Turn: p.Turn + turn, Stretch: (1+p.Stretch)*(1+stretch) - 1}
 	origin := p.Apply(s.middle).Add(shift).Sub(next.Apply(s.middle))
 	next.X, next.Y = origin.X, origin.Y
@@ -95,23 +95,15 @@ func (s *trackShape) stride() float64 { return s.pixel * min(max(s.width/s.pixel
 func (s *trackShape) reach() int { return int(min(max(0.25*s.width/s.stride(), 3), 5)) }
 
 // trackMotion is a pose with its sine and cosine worked out.
-type trackMotion struct{ shift, axis calibration.Point }
+type trackMotion struct{ shift, axis point }
 
 func newTrackMotion(p calibration.Pose) trackMotion {
 	sin, cos := math.Sincos(p.Turn)
-	return trackMotion{calibration.Point{X: p.X, Y: p.Y}, calibration.Point{X: cos, Y: sin}.Mul(1 + p.Stretch)}
+	return trackMotion{point{X: p.X, Y: p.Y}, point{X: cos, Y: sin}.Mul(1 + p.Stretch)}
 }
 
-func (m trackMotion) direct(d calibration.Point) calibration.Point {
-	return calibration.Point{X: m.axis.X*d.X - m.axis.Y*d.Y, Y: m.axis.Y*d.X + m.axis.X*d.Y}
+func (m trackMotion) direct(d point) point {
+	return point{X: m.axis.X*d.X - m.axis.Y*d.Y, Y: m.axis.Y*d.X + m.axis.X*d.Y}
 }
 
-func (m trackMotion) place(p calibration.Point) calibration.Point { return m.direct(p).Add(m.shift) }
-
-func trackQuantile(values []float64, q float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return values[int(q*float64(len(values)-1))]
-}
+func (m trackMotion) place(p point) point { return m.direct(p).Add(m.shift) }

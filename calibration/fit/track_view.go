@@ -4,8 +4,6 @@ import (
 	"image"
 	"image/draw"
 	"math"
-
-	"github.com/amoebarig/amoebarig/calibration"
 )
 
 // trackView reads the luma of a picture where it lies, from 0 to 255. Tracking
@@ -48,21 +46,21 @@ func (v *trackView) luma(offset int) float64 {
 }
 
 // nearest returns the pixel that holds a position, or the nearest at the border.
-func (v *trackView) nearest(p calibration.Point) float64 {
+func (v *trackView) nearest(p point) float64 {
 	x := min(max(int(p.X)-v.bounds.Min.X, 0), v.bounds.Dx()-1)
 	y := min(max(int(p.Y)-v.bounds.Min.Y, 0), v.bounds.Dy()-1)
 	return v.luma(y*v.stride + x*v.step)
 }
 
 // holds reports whether at can be asked for a position.
-func (v *trackView) holds(p calibration.Point) bool {
+func (v *trackView) holds(p point) bool {
 	const margin = 0.501
 	return p.X >= float64(v.bounds.Min.X)+margin && p.X <= float64(v.bounds.Max.X)-margin &&
 		p.Y >= float64(v.bounds.Min.Y)+margin && p.Y <= float64(v.bounds.Max.Y)-margin
 }
 
 // at interpolates between the four pixels around a position.
-func (v *trackView) at(p calibration.Point) float64 {
+func (v *trackView) at(p point) float64 {
 	x, y := p.X-float64(v.bounds.Min.X)-0.5, p.Y-float64(v.bounds.Min.Y)-0.5
 	offset := int(y)*v.stride + int(x)*v.step
 	x, y = x-float64(int(x)), y-float64(int(y))
@@ -77,7 +75,7 @@ const trackLongestReach = 24
 // rise finds the steepest rise of brightness within reach strides of a position.
 // It returns where that is, in strides, and its slope. The place is the centre of
 // the slope's peak, which does not depend on how bright either side is.
-func (v *trackView) rise(centre, stride calibration.Point, reach int) (offset, slope float64, ok bool) {
+func (v *trackView) rise(centre, stride point, reach int) (offset, slope float64, ok bool) {
 	half := stride.Mul(float64(reach + 1))
 	from := centre.Sub(half)
 	if !v.holds(from) || !v.holds(centre.Add(half)) {
@@ -117,5 +115,5 @@ func (v *trackView) levels() (bright, noise float64) {
 			differences = append(differences, math.Abs(v.luma(offset+v.step)-v.luma(offset)))
 		}
 	}
-	return trackQuantile(values, 0.99), trackQuantile(differences, 0.5)
+	return quantile(values, 0.99), quantile(differences, 0.5)
 }
