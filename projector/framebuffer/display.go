@@ -14,6 +14,9 @@ import (
 	"github.com/amoebarig/amoebarig/projector/internal/canvas"
 )
 
+// ErrInUse reports that another program has the framebuffer open.
+var ErrInUse = errors.New("another program is driving this projector; stop that one first")
+
 // Opts names a framebuffer.
 type Opts struct {
 	// Device defaults to /dev/fb0.

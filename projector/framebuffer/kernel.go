@@ -95,7 +95,7 @@ func lock(file *os.File) error {
 			return err
 		}
 	}
-	return errors.New("it is in use: another program is driving this projector; stop that one first")
+	return fmt.Errorf("it is in use: %w", ErrInUse)
 }
 
 func openKernelDevice(o Opts) (device, error) {

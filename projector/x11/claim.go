@@ -1,11 +1,15 @@
 package x11
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/jezek/xgb/xproto"
 )
+
+// ErrInUse reports that another program has the output open.
+var ErrInUse = errors.New("another program is driving this projector; stop that one first")
 
 // claim makes this connection the only driver of an output for as long as it lasts. The claim
 // is an X selection, so it holds between users and machines and cannot outlive a killed program.
@@ -20,7 +24,7 @@ func (c *client) claim(output string) error {
 			return err
 		}
 	}
-	return fmt.Errorf("output %s is in use: another program is driving this projector; stop that one first", output)
+	return fmt.Errorf("output %s is in use: %w", output, ErrInUse)
 }
 
 func (c *client) take(selection xproto.Atom) (bool, error) {

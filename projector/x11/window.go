@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image"
 	"net"
-	"os"
 
 	"github.com/jezek/xgb/shm"
 	"github.com/jezek/xgb/xproto"
@@ -57,9 +56,6 @@ func (w *window) occupy(o Opts) error {
 	w.removeCovers(old[w.output.Name])
 	w.mask, err = w.blackWindow(w.cover, image.Rectangle{Max: w.output.Area.Size()}, xproto.CwEventMask, xproto.EventMaskExposure)
 	if err != nil {
-		return err
-	}
-	if err := w.setNumber(w.mask, "_NET_WM_PID", uint32(os.Getpid())); err != nil {
 		return err
 	}
 	xproto.ChangeWindowAttributes(w.Conn, w.screen.Root, xproto.CwEventMask, []uint32{xproto.EventMaskStructureNotify})

@@ -32,13 +32,13 @@ func (h *history) add(sum uint64, arrived Instant) {
 }
 
 // judge reports whether the latest picture must be taken for an old one, and fails once that has
-// gone on for too long.
-func (h *history) judge(job Job) (repeat bool, err error) {
+// gone on for too long. A clipped picture has lost its noise, and so is given the longer time.
+func (h *history) judge(job Job, clipped func() bool) (repeat bool, err error) {
 	if job.FrozenAfter == 0 {
 		return false, nil
 	}
 	same := h.last - h.first
-	suspect := h.sum == job.Stuck || h.streak >= noisyStreak && same > 0
+	suspect := (h.sum == job.Stuck || h.streak >= noisyStreak && same > 0) && !clipped()
 	if same >= job.FrozenAfter || suspect && same >= min(job.Timeout/2, 2*time.Second) {
 		return true, frozenError{h.sum}
 	}

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"math"
@@ -136,11 +137,20 @@ func (s *liveServer) beat() error {
 	return nil
 }
 
+// clipped reports whether the latest picture is one flat grey, as in darkness or glare.
+func (s *liveServer) clipped() bool {
+	if s.seen.picture.decode(&s.rgba) != nil {
+		return false
+	}
+	pix, err := s.rgba.DataPtrUint8()
+	return err == nil && pix[0] == pix[1] && pix[1] == pix[2] && bytes.HasPrefix(pix, pix[4:])
+}
+
 func (s *liveServer) answer() error {
 	if s.pending == nil || s.seen.picture == nil || s.seen.arrived < s.pending.After {
 		return nil
 	}
-	if repeat, err := s.seen.history.judge(s.job); repeat {
+	if repeat, err := s.seen.history.judge(s.job, s.clipped); repeat {
 		return err
 	}
 	err := s.sendFrame(Reply{ID: s.pending.ID, Arrived: s.seen.arrived, Opened: s.opened}, s.seen.picture)

@@ -1,0 +1,46 @@
+package doctor
+
+import (
+	"context"
+	"net"
+
+	"github.com/amoebarig/amoebarig/internal/mapfile"
+	"github.com/amoebarig/amoebarig/internal/settings"
+)
+
+func (e *examination) checkSettings() {
+	if e.Settings.File == "" {
+		e.note("settings", Warning, "there is no %s here, so the defaults apply: write one with `amoebarig init`", settings.FileName)
+		return
+	}
+	e.note("settings", OK, "%s", e.Settings.File)
+}
+
+func (e *examination) checkMap() {
+	s := e.Settings
+	m, err := mapfile.Read(s.Map, mapfile.Opts{Encoding: s.MapEncoding})
+	switch {
+	case err != nil:
+		e.note("map", Failed, "%v (the setting is map)", err)
+	case len(m.Cities) > s.Chip.Cities:
+		e.note("map", Failed, "it has %d cities and the chip takes %d: use a smaller map, or a larger chip and chip.cities", len(m.Cities), s.Chip.Cities)
+	default:
+		e.note("map", OK, "%d cities, on a chip for %d", len(m.Cities), s.Chip.Cities)
+	}
+}
+
+func (e *examination) checkPage(ctx context.Context) {
+	address := e.Settings.Web.Listen
+	if address == settings.WebOff {
+		return
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	if err == nil {
+		err = listener.Close()
+	}
+	if err != nil {
+		e.note("page", Warning, "a run would have no live page (%v): choose another web.listen", err)
+		return
+	}
+	e.note("page", OK, "%s is free", address)
+}
