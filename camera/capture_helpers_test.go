@@ -16,7 +16,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -60,29 +59,6 @@ func (f pidFile) pid(t testing.TB) int {
 func isRunning(pid int) bool {
 	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	return err == nil && !bytes.Contains(stat, []byte(") Z "))
-}
-
-// notices gathers what a camera says.
-type notices struct {
-	mu   sync.Mutex
-	text string
-}
-
-func (n *notices) add(message string) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	n.text += message + "\n"
-}
-
-func (n *notices) String() string {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return n.text
-}
-
-func (n *notices) await(t *testing.T, phrase string) {
-	t.Helper()
-	devicetest.Eventually(t, "the camera says "+phrase, func() bool { return strings.Contains(n.String(), phrase) })
 }
 
 // numbered draws the bits of n as upright bars, which survive compression, above a red band.

@@ -76,13 +76,13 @@ func TestAFailedWorkerIsReplaced(t *testing.T) {
 	for name, signal := range map[string]syscall.Signal{"aborted": syscall.SIGABRT, "hung": syscall.SIGSTOP} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			var said notices
+			var said devicetest.Notices
 			worker := newPidFile(t)
-			c := openCamera(t, camera.Opts{Source: new(netCam).start(t).URL, Worker: worker.worker(), Timeout: 2 * time.Second, Notify: said.add})
+			c := openCamera(t, camera.Opts{Source: new(netCam).start(t).URL, Worker: worker.worker(), Timeout: 2 * time.Second, Notify: said.Add})
 			first := worker.pid(t)
 			devicetest.Must(t, syscall.Kill(first, signal))
-			said.await(t, "lost")
-			said.await(t, "found again")
+			said.Await(t, "lost")
+			said.Await(t, "found again")
 			awaitRecovery(t, c)
 			devicetest.Must(t, c.Halt())
 			if second := worker.pid(t); second == first || isRunning(first) || isRunning(second) {
@@ -94,19 +94,19 @@ func TestAFailedWorkerIsReplaced(t *testing.T) {
 
 func TestALostStreamIsFoundAgain(t *testing.T) {
 	t.Parallel()
-	var said notices
+	var said devicetest.Notices
 	cam := new(netCam).start(t)
-	c := openCamera(t, camera.Opts{Source: withPassword(cam.URL) + "?token=hunter2", Timeout: 2 * time.Second, Notify: said.add})
+	c := openCamera(t, camera.Opts{Source: withPassword(cam.URL) + "?token=hunter2", Timeout: 2 * time.Second, Notify: said.Add})
 	cam.broke.Store(true)
-	said.await(t, "lost")
+	said.Await(t, "lost")
 	_, _, err := c.Frame(t.Context(), time.Now())
 	devicetest.WantError(t, err, "camera http://lab:xxxxx@", "check")
 	cam.broke.Store(false)
-	said.await(t, "found again")
+	said.Await(t, "found again")
 	awaitRecovery(t, c)
 
 	cam.mute.Store(true)
-	said.await(t, "no fresh frame")
+	said.Await(t, "no fresh frame")
 	cam.mute.Store(false)
 	awaitRecovery(t, c)
 	if all := said.String() + err.Error() + c.String(); strings.Contains(all, "hunter2") {
@@ -116,9 +116,9 @@ func TestALostStreamIsFoundAgain(t *testing.T) {
 
 func TestAFrozenCameraGivesNoFrameUntilItMoves(t *testing.T) {
 	t.Parallel()
-	var said notices
+	var said devicetest.Notices
 	cam := new(netCam).start(t)
-	c := openCamera(t, camera.Opts{Source: cam.URL, Timeout: 2 * time.Second, FrozenAfter: 200 * time.Millisecond, Notify: said.add})
+	c := openCamera(t, camera.Opts{Source: cam.URL, Timeout: 2 * time.Second, FrozenAfter: 200 * time.Millisecond, Notify: said.Add})
 	trusting := openCamera(t, camera.Opts{Source: cam.URL})
 	cam.frozen.Store(true)
 	devicetest.Eventually(t, "it is called frozen", func() bool {
@@ -166,8 +166,8 @@ func TestAPipelineDeliversColourAndReportsWhatItCannotSet(t *testing.T) {
 	t.Parallel()
 	const red = "videotestsrc is-live=true pattern=red ! video/x-raw,width=64,height=48,framerate=20/1"
 	for _, pipeline := range []string{red, red + " ! videoconvert ! appsink", red + " ! jpegenc ! appsink"} {
-		var said notices
-		c := openCamera(t, camera.Opts{Source: pipeline, Width: 640, Height: 480, Gain: new(3.0), Notify: said.add})
+		var said devicetest.Notices
+		c := openCamera(t, camera.Opts{Source: pipeline, Width: 640, Height: 480, Gain: new(3.0), Notify: said.Add})
 		frame, _, err := c.Frame(t.Context(), time.Now())
 		devicetest.Must(t, err)
 		if r, g, b, _ := frame.At(30, 20).RGBA(); r < 0xe000 || g > 0x1000 || b > 0x1000 { // GStreamer's JPEG has the range of video.
@@ -180,7 +180,7 @@ func TestAPipelineDeliversColourAndReportsWhatItCannotSet(t *testing.T) {
 		if diff := cmp.Diff(want, c.Controls()); diff != "" {
 			t.Error(diff)
 		}
-		said.await(t, "gain did not take")
+		said.Await(t, "gain did not take")
 		devicetest.Must(t, c.Halt())
 	}
 }

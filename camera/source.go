@@ -62,17 +62,16 @@ func classify(source string) (capture.Kind, string, error) {
 // Device is a camera that is attached to this machine.
 type Device struct {
 	// Path is its most lasting name, for [Opts.Source].
-	Path string
-	// Model is empty if the camera may not be opened by this user.
-	Model string
+	Path  string `json:"path"`
+	Model string `json:"model"`
 }
 
 // Devices lists the V4L2 cameras of this machine. It disturbs none that is in use.
 func Devices() []Device {
 	var devices []Device
 	for _, path := range v4l2.Nodes() {
-		if camera, err := v4l2.Identify(path); err == nil || errors.Is(err, fs.ErrPermission) {
-			devices = append(devices, Device{path, camera.Card})
+		if model, captures := v4l2.Describe(path); captures {
+			devices = append(devices, Device{path, model})
 		}
 	}
 	return devices

@@ -45,7 +45,7 @@ nothing on the projector. It exits with 1 if a check fails.`,
 func printExamination(w io.Writer, r doctor.Report) error {
 	var cameras, outputs []string
 	for _, c := range r.Cameras {
-		cameras = append(cameras, fmt.Sprintf("%s (%s)", c.Path, cmp.Or(c.Model, "no permission")))
+		cameras = append(cameras, fmt.Sprintf("%s (%s)", c.Path, c.Model))
 	}
 	for _, o := range r.Outputs {
 		state := "off"

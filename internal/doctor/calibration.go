@@ -9,7 +9,6 @@ import (
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/fit"
-	"github.com/amoebarig/amoebarig/internal/rig"
 	"github.com/amoebarig/amoebarig/internal/sight"
 )
 
@@ -116,7 +115,10 @@ func shiftInLanes(cal *calibration.Calibration, pose calibration.Pose) (shift fl
 }
 
 func (e *examination) checkStep(cal *calibration.Calibration) {
-	step, dark := e.Settings.Step, rig.MinStep(e.Settings, cal).Round(time.Millisecond)
+	step, dark := e.Settings.Step, (cal.Delay + 2*cal.FramePeriod).Round(time.Millisecond)
+	if e.Settings.Bench.Backlight.Name != "" {
+		dark += e.Settings.WarmUp
+	}
 	if step < dark {
 		e.note("step", Failed, "%v is too short for a camera that needs %v for a frame: lengthen step", step, dark)
 		return

@@ -27,7 +27,7 @@ const (
 	darkest      = 25    // for the brightest parts
 	brightShare  = 0.002 // the parts that count as those
 	clippedLevel = 254
-	mostClipped  = 0.5
+	mostClipped  = 0.3
 	someClipped  = 0.02
 	mostFlicker  = 0.05 // of the mean level, between frames
 )
@@ -108,9 +108,9 @@ func (e *examination) checkExposure(frames []image.Image) {
 	case last.bright < darkest:
 		e.note("exposure", Failed, "the picture is dark (level %d of 255 at its brightest): uncap the lens, switch the lamp on, or lengthen camera.exposure", last.bright)
 	case last.clipped > mostClipped:
-		e.note("exposure", Failed, "%.0f%% of the picture is saturated: %s", 100*last.clipped, dimmer)
+		e.note("exposure", Failed, "%.0f%% of the picture's middle is saturated: %s", 100*last.clipped, dimmer)
 	case last.clipped > someClipped:
-		e.note("exposure", Warning, "%.0f%% of the picture is saturated: if that is the chip, %s", 100*last.clipped, dimmer)
+		e.note("exposure", Warning, "%.0f%% of the picture's middle is saturated: if that is the chip, %s", 100*last.clipped, dimmer)
 	case flicker > mostFlicker:
 		e.note("exposure", Warning, "the brightness varies by %.0f%% between frames: use a steady lamp, or an exposure of a whole number of its cycles", 100*flicker)
 	default:
@@ -118,7 +118,8 @@ func (e *examination) checkExposure(frames []image.Image) {
 	}
 }
 
-// levels sums up a picture. A pixel is as bright as its strongest colour, and clipped if two are.
+// levels sums up the middle square of a picture, where a chip that fills the view lies.
+// A pixel is as bright as its strongest colour, and clipped if two are.
 type levels struct {
 	mean, clipped float64
 	bright        int
@@ -127,6 +128,8 @@ type levels struct {
 func measureLevels(frame image.Image) (l levels) {
 	var middles, highs []int
 	bounds := frame.Bounds()
+	spare := max(0, bounds.Dx()-bounds.Dy()) / 2
+	bounds.Min.X, bounds.Max.X = bounds.Min.X+spare, bounds.Max.X-spare
 	stride := max(1, bounds.Dx()/300)
 	for y := bounds.Min.Y; y < bounds.Max.Y; y += stride {
 		for x := bounds.Min.X; x < bounds.Max.X; x += stride {

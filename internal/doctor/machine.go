@@ -16,17 +16,11 @@ import (
 
 // Inventory is the devices of this computer, configured or not.
 type Inventory struct {
-	Cameras      []AttachedCamera `json:"cameras"`
-	Outputs      []Output         `json:"outputs"`
-	Framebuffers []string         `json:"framebuffers"`
-	Pins         []string         `json:"pins"`
-	Buses        []string         `json:"buses"`
-}
-
-// AttachedCamera is a V4L2 camera. Its model is empty if this user may not open it.
-type AttachedCamera struct {
-	Path  string `json:"path"`
-	Model string `json:"model"`
+	Cameras      []camera.Device `json:"cameras"`
+	Outputs      []Output        `json:"outputs"`
+	Framebuffers []string        `json:"framebuffers"`
+	Pins         []string        `json:"pins"`
+	Buses        []string        `json:"buses"`
 }
 
 // Output is an output of the configured X display. Its size is zero if it is off.
@@ -50,10 +44,8 @@ func Run(ctx context.Context, s *settings.Settings, dir string) Report {
 
 // takeInventory leaves out what it cannot list. Where that matters, a check says why.
 func takeInventory(s *settings.Settings) Inventory {
-	found := Inventory{[]AttachedCamera{}, []Output{}, []string{}, []string{}, []string{}}
-	for _, device := range camera.Devices() {
-		found.Cameras = append(found.Cameras, AttachedCamera(device))
-	}
+	found := Inventory{[]camera.Device{}, []Output{}, []string{}, []string{}, []string{}}
+	found.Cameras = append(found.Cameras, camera.Devices()...)
 	if s.Projector.Driver == settings.DriverX11 {
 		outputs, _ := x11.Outputs(s.Projector.Display)
 		for _, o := range outputs {

@@ -115,14 +115,14 @@ func post(p Plan) (*process, error) {
 	if err := errors.Join(inErr, outErr); err != nil {
 		return nil, err
 	}
-	if err := cmd.Start(); err != nil {
+	// The plan waits in the pipe before the guard exists, so no guard is ever left without one.
+	if err := errors.Join(json.NewEncoder(orders).Encode(p), cmd.Start()); err != nil {
 		return nil, err
 	}
 	defer time.AfterFunc(startingTime, func() { _ = cmd.Process.Kill() }).Stop()
-	err = json.NewEncoder(orders).Encode(p)
-	if answer, _ := bufio.NewReader(answers).ReadString('\n'); err != nil || answer != ready {
+	if answer, _ := bufio.NewReader(answers).ReadString('\n'); answer != ready {
 		_ = cmd.Process.Kill()
-		return nil, errors.Join(errors.New("it did not answer"), err, cmd.Wait())
+		return nil, errors.Join(errors.New("it did not answer"), cmd.Wait())
 	}
 	exited := make(chan struct{})
 	go func() { _ = cmd.Wait(); close(exited) }()

@@ -93,14 +93,14 @@ func TestRepeatedPictures(t *testing.T) {
 	for name, c := range map[string]struct {
 		different, repeats int // a tenth of a second each
 		stuck              uint64
-		clipped bool
+		clipped            bool
 		repeat, frozen     bool
 	}{
 		"a still scene":                    {different: 3, repeats: 200},
 		"a still scene for too long":       {different: 3, repeats: 300, repeat: true, frozen: true},
 		"a noisy sensor":                   {different: 50},
 		"a noisy sensor that repeats":      {different: 50, repeats: 1, repeat: true},
-		"a noisy sensor in the dark": {different: 50, repeats: 10, clipped: true},
+		"a noisy sensor in the dark":       {different: 50, repeats: 10, clipped: true},
 		"a noisy sensor that froze":        {different: 50, repeats: 10, repeat: true, frozen: true},
 		"the picture that it froze on":     {different: 1, stuck: 1, repeat: true},
 		"another picture than it froze on": {different: 2, stuck: 1},

@@ -117,7 +117,7 @@ func (d *Device) identify() error {
 	case c.node&canCapture == 0:
 		return errors.New("this node delivers no pictures: a USB camera has several, so take the one that ends in video-index0")
 	}
-	d.Identity = Identity{unix.ByteSliceToString(c.card[:]), unix.ByteSliceToString(c.bus[:]), nodeIndex(d.file.Name())}
+	d.Identity = Identity{unix.ByteSliceToString(c.card[:]), unix.ByteSliceToString(c.bus[:]), attribute(d.file.Name(), "index")}
 	return nil
 }
 

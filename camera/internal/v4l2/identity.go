@@ -1,7 +1,10 @@
 package v4l2
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,10 +18,21 @@ type Identity struct {
 	Node string // which of the camera's nodes this is
 }
 
-func nodeIndex(path string) string {
+// attribute reads what sysfs says of the node at path.
+func attribute(path, name string) string {
 	path, _ = filepath.EvalSymlinks(path)
-	index, _ := os.ReadFile(filepath.Join("/sys/class/video4linux", filepath.Base(path), "index"))
-	return strings.TrimSpace(string(index))
+	value, _ := os.ReadFile(filepath.Join("/sys/class/video4linux", filepath.Base(path), name))
+	return strings.TrimSpace(string(value))
+}
+
+// Describe names the camera at path, and tells whether that node delivers pictures. It opens the
+// node only where udev has not done so already.
+func Describe(path string) (model string, captures bool) {
+	if udev, err := os.ReadFile("/run/udev/data/c" + attribute(path, "dev")); err == nil {
+		return attribute(path, "name"), bytes.Contains(udev, []byte("ID_V4L_CAPABILITIES=:capture:"))
+	}
+	camera, err := Identify(path)
+	return cmp.Or(camera.Card, attribute(path, "name")), err == nil || errors.Is(err, fs.ErrPermission)
 }
 
 // Identify returns the identity of the camera at path.
