@@ -41,7 +41,7 @@ func (f *bodyFinder) find(g *grid, l limits) *body {
 // fillUnderDust covers small dark or bright spots that lie on the organism.
 func (f *bodyFinder) fillUnderDust() {
 	clear(f.seen)
-	hidden := func(cell int32) bool { return f.covered[cell] == 0 && abs32(f.dimmed[cell]) > 0.2 }
+	hidden := func(cell int32) bool { return f.covered[cell] == 0 && abs32(f.dimmed[cell]) > 0.12 }
 	for start := range int32(len(f.covered)) {
 		if !hidden(start) || f.seen[start] {
 			continue
@@ -132,7 +132,10 @@ func (f *bodyFinder) height(cell int32) float32 {
 	const clearly, mostApart = 0.08, 0.5
 	top := f.summit(cell)
 	height := f.signal[cell] / f.signal[top]
-	if abs32(f.dimmed[top]) < clearly {
+	switch dimmed := abs32(f.dimmed[top]); {
+	case f.signal[top] < f.limits.solid && dimmed < f.signal[top]/4:
+		return 0 // a ripple of colour alone, as JPEG leaves beside an edge
+	case dimmed < clearly:
 		return height
 	}
 	// Brightness is sharper than colour, above all in a JPEG, but condensation

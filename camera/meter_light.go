@@ -55,16 +55,17 @@ func (g *grid) read(frame *raster, l *light) {
 func (g *grid) readColour(frame *raster, l *light) {
 	const shade = 0.55
 	dim, white := neutral(1).over(l.gain), 1/(255+l.lift.r)
-	// Over bright agar the organism can only take blue away. White droplets on
-	// bluish agar look yellow too, but add to it.
 	absorbs := l.agar.b >= 128
 	shaded := 0
 	for i := range g.probes {
 		p := &g.probes[i]
 		k := p.inverse.times(dim)
-		t := frame.at(g.warp.apply(p.x, p.y)).plus(l.lift).times(rgb{atLeast(k.r, white), atLeast(k.g, white), atLeast(k.b, white)})
+		c := frame.at(g.warp.apply(p.x, p.y))
+		t := c.plus(l.lift).times(rgb{atLeast(k.r, white), atLeast(k.g, white), atLeast(k.b, white)})
 		signal, warm := yellowness(t), t.warm()
-		if absorbs && signal > 1-t.b {
+		// Against bluish agar, white looks yellow: a droplet, or a clipped pixel.
+		// But on bright agar the organism can only take blue away.
+		if absorbs && signal > 1-t.b && (c.b > 0.95*c.warm() || c.r >= clipped) {
 			signal = 1 - t.b
 		}
 		g.signal[p.cell], g.dimmed[p.cell] = signal, 1-t.luma()

@@ -10,8 +10,10 @@ func (b *body) reach() float64 {
 	// counts less if it is a mere spur of what lies just behind it.
 	var rows, best float32
 	for row := b.rows - 1; row >= b.apron; row-- {
-		enough := max(min(float32(b.width)/3, b.profile[row-b.fringe].sum/2), 0.5)
-		best = max(best, min(b.profile[row].most, b.profile[row].sum/enough))
+		if behind := b.profile[row-b.fringe].sum; behind > 0 || b.profile[row].sum > float32(b.width)/2 {
+			enough := max(min(float32(b.width), behind)/2, 0.5)
+			best = max(best, min(b.profile[row].most, b.profile[row].sum/enough))
+		}
 		rows += best
 	}
 	return float64(rows) / float64(b.rows-b.apron)
