@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -100,6 +101,30 @@ type netCam struct {
 	backlog int
 	// digest makes it ask for digest authentication, which only FFmpeg answers.
 	digest bool
+	// h264, if set, holds the frames of a transport stream to send in place of JPEGs.
+	h264 [][]byte
+}
+
+// encodeH264 returns a minute of numbered frames, from 0, as ffmpeg puts each into a transport stream.
+func encodeH264(t *testing.T) (frames [][]byte) {
+	t.Helper()
+	var raw bytes.Buffer
+	for n := range 1500 {
+		raw.Write(numbered(n).Pix)
+	}
+	ffmpeg := exec.Command("ffmpeg", strings.Fields(
+		"-v error -f rawvideo -pix_fmt rgba -s 128x32 -r 25 -i - -c:v libx264 -pix_fmt yuv420p -preset ultrafast -g 10 -f mpegts -")...)
+	ffmpeg.Stdin = &raw
+	stream, err := ffmpeg.Output()
+	devicetest.Must(t, err)
+	const packetSize, startOfVideoFrame = 188, "\x47\x41\x00"
+	start := 0
+	for at := 0; at < len(stream); at += packetSize {
+		if bytes.HasPrefix(stream[at:], []byte(startOfVideoFrame)) {
+			frames, start = append(frames, stream[start:at]), at
+		}
+	}
+	return frames[1:] // The first piece holds only tables, which recur.
 }
 
 func (c *netCam) start(t *testing.T) *netCam {
@@ -124,7 +149,10 @@ func (c *netCam) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		var data bytes.Buffer
 		_ = jpeg.Encode(&data, numbered(int(n)), nil)
 		fmt.Fprintf(w, "--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%s\r\n", data.Len(), &data)
-		_ = http.NewResponseController(w).Flush()
+	}
+	if c.h264 != nil {
+		w.Header().Set("Content-Type", "video/mp2t")
+		send = func(n int64) { _, _ = w.Write(c.h264[int(n)%len(c.h264)]) }
 	}
 	for range c.backlog {
 		send(0)
@@ -137,6 +165,7 @@ func (c *netCam) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		default:
 			send(c.latest.Add(1))
 		}
+		_ = http.NewResponseController(w).Flush()
 	}
 }
 

@@ -27,10 +27,12 @@ const inFlight = 5
 func withPassword(url string) string { return strings.Replace(url, "://", "://lab:hunter2@", 1) }
 
 func TestNoQueuedFrameIsHandedOver(t *testing.T) {
-	for name, digest := range map[string]bool{"own reader": false, "FFmpeg": true} {
+	for name, cam := range map[string]*netCam{
+		"MJPEG": {backlog: 200}, "MJPEG through FFmpeg": {backlog: 200, digest: true}, "H.264": {h264: encodeH264(t)},
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			cam, worker := (&netCam{backlog: 200, digest: digest}).start(t), newPidFile(t)
+			cam, worker := cam.start(t), newPidFile(t)
 			c := openCamera(t, camera.Opts{Source: withPassword(cam.URL), Worker: worker.worker()})
 			if !c.Live() || c.Size() != image.Pt(128, 32) {
 				t.Errorf("Live = %v, Size = %v", c.Live(), c.Size())

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"io/fs"
-	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -82,12 +81,13 @@ const ManualExposure = 1
 // Device is an open camera. Having it open does not keep others from capturing.
 type Device struct {
 	Identity
-	file *os.File
+	fd int
 }
 
 // Open opens a node that delivers pictures. Its errors say how to mend them.
 func Open(path string) (*Device, error) {
-	file, err := os.OpenFile(path, os.O_RDWR|unix.O_NONBLOCK, 0)
+	// An os.File would be polled, and polling makes some drivers start to stream and turn busy.
+	fd, err := unix.Open(path, unix.O_RDWR|unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, unix.ENODEV), errors.Is(err, unix.ENXIO):
 		return nil, errors.New("no such camera is plugged in: check its cable, and the names in /dev/v4l/by-id")
@@ -96,14 +96,14 @@ func Open(path string) (*Device, error) {
 	case err != nil:
 		return nil, err
 	}
-	d := &Device{file: file}
-	if err := d.identify(); err != nil {
-		return nil, errors.Join(err, file.Close())
+	d := &Device{fd: fd}
+	if err := d.identify(path); err != nil {
+		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
 }
 
-func (d *Device) identify() error {
+func (d *Device) identify(path string) error {
 	var c capabilities
 	if err := ioctl(d, queryCapabilities, &c); err != nil {
 		return fmt.Errorf("it is not a video device (%w): check the names in /dev/v4l/by-id", err)
@@ -117,12 +117,12 @@ func (d *Device) identify() error {
 	case c.node&canCapture == 0:
 		return errors.New("this node delivers no pictures: a USB camera has several, so take the one that ends in video-index0")
 	}
-	d.Identity = Identity{unix.ByteSliceToString(c.card[:]), unix.ByteSliceToString(c.bus[:]), attribute(d.file.Name(), "index")}
+	d.Identity = Identity{unix.ByteSliceToString(c.card[:]), unix.ByteSliceToString(c.bus[:]), attribute(path, "index")}
 	return nil
 }
 
 // Close closes the device.
-func (d *Device) Close() error { return d.file.Close() }
+func (d *Device) Close() error { return unix.Close(d.fd) }
 
 // Format returns the picture size and the pixel format that the device is set to.
 func (d *Device) Format() (size image.Point, fourCC uint32, err error) {
@@ -153,7 +153,7 @@ func (d *Device) Set(id Control, value int32) error {
 func ioctl[T capabilities | format | control | controlInfo](d *Device, request uintptr, arg *T) error {
 	request |= unsafe.Sizeof(*arg) << 16
 	for {
-		switch _, _, errno := unix.Syscall(unix.SYS_IOCTL, d.file.Fd(), request, uintptr(unsafe.Pointer(arg))); errno {
+		switch _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(d.fd), request, uintptr(unsafe.Pointer(arg))); errno {
 		case 0:
 			return nil
 		case unix.EINTR:

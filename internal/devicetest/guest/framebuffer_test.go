@@ -24,7 +24,8 @@ const width, height, paddedWidth = 322, 200, 400
 
 func setMode(t *testing.T, width, bits int) {
 	t.Helper()
-	shell(t, "modprobe vfb vfb_enable=1 && fbset -g %d %d %d %[2]d %[4]d", width, height, paddedWidth, bits)
+	channels := map[int]string{16: "5,6,5,0", 32: "8,8,8,8"}[bits]
+	shell(t, "modprobe vfb vfb_enable=1 && fbset -g %d %d %d %d %d -rgba %s", width, height, paddedWidth, height, bits, channels)
 }
 
 // visibleRows reads the framebuffer's memory, by the geometry that sysfs gives.
