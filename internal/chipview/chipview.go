@@ -27,7 +27,6 @@ const (
 	Light  = "#4d9fff"
 	Text   = "#e6e8ec"
 
-	lightTint   = Light + "50"
 	darkOutline = "#9aa1ad90"
 )
 
@@ -68,7 +67,7 @@ func Clock(d time.Duration) string {
 }
 
 // Draw returns the frame with the lanes outlined where the step found them,
-// and tinted where its pattern lit them.
+// in bold blue where its pattern lit them. Nothing covers the organism.
 func (v *View) Draw(frame image.Image, s feedback.Step) *image.RGBA {
 	picture := image.NewRGBA(image.Rect(0, 0, v.side, v.side))
 	canvas := gg.NewContextForRGBA(picture)
@@ -84,7 +83,7 @@ func (v *View) Draw(frame image.Image, s feedback.Step) *image.RGBA {
 	place.paste(picture, frame, window.Intersect(frame.Bounds()))
 	if marked {
 		v.outline(canvas, place, s)
-		v.label(canvas, place, calibration.Pose(s.Drift))
+		v.label(canvas, place, s)
 	}
 	return picture
 }
@@ -136,9 +135,7 @@ func (v *View) outline(canvas *gg.Context, place placement, s feedback.Step) {
 		canvas.SetLineWidth(1)
 		canvas.SetHexColor(darkOutline)
 		if lit {
-			canvas.SetHexColor(lightTint)
-			canvas.FillPreserve()
-			canvas.SetLineWidth(float64(v.side) / 400)
+			canvas.SetLineWidth(float64(v.side) / 280)
 			canvas.SetHexColor(Light)
 		}
 		canvas.Stroke()
@@ -147,9 +144,9 @@ func (v *View) outline(canvas *gg.Context, place placement, s feedback.Step) {
 
 // label names the lanes beyond their tips: all of them where there is room,
 // and else the first of each city.
-func (v *View) label(canvas *gg.Context, place placement, pose calibration.Pose) {
+func (v *View) label(canvas *gg.Context, place placement, s feedback.Step) {
 	const roomFor = 64
-	cal := v.Calibration
+	cal, pose := v.Calibration, calibration.Pose(s.Drift)
 	every := 1
 	if len(cal.Lanes) > roomFor {
 		every = max(cal.Cities(), 1)
@@ -161,7 +158,9 @@ func (v *View) label(canvas *gg.Context, place placement, pose calibration.Pose)
 		at := root.Lerp(tip, 1+float64(v.side)/45/tip.Sub(root).Length())
 		canvas.SetColor(color.Black) // a shadow, for plates that are bright
 		canvas.DrawStringAnchored(lane.Name, at.X+1, at.Y+1, 0.5, 0.3)
-		canvas.SetHexColor(Text)
+		if canvas.SetHexColor(Text); s.Lit[i] {
+			canvas.SetHexColor(Light)
+		}
 		canvas.DrawStringAnchored(lane.Name, at.X, at.Y, 0.5, 0.3)
 	}
 }

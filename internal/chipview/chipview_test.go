@@ -2,6 +2,7 @@ package chipview_test
 
 import (
 	"image"
+	"image/color"
 	"testing"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -10,7 +11,7 @@ import (
 	"github.com/amoebarig/amoebarig/internal/runtest"
 )
 
-func TestOnlyLitLanesAreTintedWhereTheChipHasDrifted(t *testing.T) {
+func TestOnlyLitLanesAreOutlinedInBlueWhereTheChipHasDrifted(t *testing.T) {
 	const side = 600
 	step := runtest.Step(1)
 	step.Drift = feedback.Drift{X: 0.5, Y: -0.4, Turn: 0.08}
@@ -21,10 +22,13 @@ func TestOnlyLitLanesAreTintedWhereTheChipHasDrifted(t *testing.T) {
 	scale := side / float64(max(crop.Dx(), crop.Dy()))
 	middle := calibration.Point{X: float64(crop.Min.X+crop.Max.X) / 2, Y: float64(crop.Min.Y+crop.Max.Y) / 2}
 	for i, lane := range cal.Lanes {
-		at := cal.CameraOutline(i, calibration.Pose(step.Drift)).Centroid().Sub(middle).Mul(scale)
-		c := picture.RGBAAt(side/2+int(at.X), side/2+int(at.Y))
-		if tinted := c.R < 220; tinted != step.Lit[i] || c.B < 250 {
-			t.Errorf("the middle of lane %s is %v, and lit is %v", lane.Name, c, step.Lit[i])
+		colourAt := func(p calibration.Point) color.RGBA {
+			at := cal.Camera.Project(calibration.Pose(step.Drift).Apply(p)).Sub(middle).Mul(scale)
+			return picture.RGBAAt(int(side/2+at.X), int(side/2+at.Y))
+		}
+		inside, end := colourAt(lane.Root.Lerp(lane.Tip, 0.5)), colourAt(lane.Tip)
+		if blue := int(end.B)-int(end.R) > 100; blue != step.Lit[i] || inside.R < 250 {
+			t.Errorf("lane %s is %v inside and %v at its end, and lit is %v", lane.Name, inside, end, step.Lit[i])
 		}
 	}
 }

@@ -37,7 +37,7 @@ func drawLanes(r *Run) string {
 	panelHeight := float64(n * n * min(max(288/(n*n), 1), 12))
 	c := chart.New(fullWidth, 2*panelHeight+140, "Occupancy and light of each lane over time")
 	upper, lower := r.timeAxes(62, panelHeight), r.timeAxes(panelHeight+96, panelHeight)
-	r.drawEvents(c, upper.Box.X, 12)
+	r.drawEvents(c)
 
 	drawPanelTitle(c, upper, "Occupancy")
 	c.Key(keyBox(upper), occupancyRamp(), "empty", "full")

@@ -56,7 +56,8 @@ func (r *Run) drawGaps(c *chart.Canvas, a chart.Axes) {
 
 // drawEvents draws a strip of lost steps and one of notes, which show however
 // few steps they are among.
-func (r *Run) drawEvents(c *chart.Canvas, left, top float64) {
+func (r *Run) drawEvents(c *chart.Canvas) {
+	const left, top = timeLeft, 12
 	strip := func(y float64, label string) {
 		c.Text(chart.Point{X: left - 8, Y: y}, label, chart.Font{Size: 11, Color: chart.Muted, Anchor: chart.End})
 		c.Line(chart.Stroke{Color: chart.Rule, Width: 1}, chart.Point{X: left, Y: y}, chart.Point{X: left + timeWidth, Y: y})
@@ -64,10 +65,15 @@ func (r *Run) drawEvents(c *chart.Canvas, left, top float64) {
 	strip(top, "missed or paused")
 	columns := r.trace.columns
 	width := timeWidth / float64(len(columns))
-	for i, column := range columns {
-		if column.lost > 0 {
-			c.Rect(chart.Box{X: left + float64(i)*width, Y: top - 4, W: max(width+0.2, 2), H: 8}, red, chart.Stroke{})
+	for from := 0; from < len(columns); from++ {
+		to := from
+		for to < len(columns) && columns[to].lost > 0 {
+			to++
 		}
+		if to > from {
+			c.Rect(chart.Box{X: left + float64(from)*width, Y: top - 4, W: max(float64(to-from)*width, 2), H: 8}, red, chart.Stroke{})
+		}
+		from = to
 	}
 	strip(top+16, "notes")
 	for _, x := range r.marks(feedback.EventNote, 0) {
@@ -85,12 +91,13 @@ type series struct {
 func (r *Run) rigSeries() []series {
 	unit := "mm"
 	if cal := r.stills.calibration; cal != nil && cal.Drawn {
-		unit = "about a pixel each"
+		unit = "roughly camera pixels"
 	}
 	all := []series{
 		{"Mask off (ms)", true, func(c column) extent { return c.dark }},
 		{"Start after the tick (ms)", true, func(c column) extent { return c.late }},
-		{"Shift of the chip since calibration (" + unit + ")", true, func(c column) extent { return c.drift }},
+		{"Shift of the chip since calibration (" + unit + ")", true, func(c column) extent { return c.shift }},
+		{"Turn of the chip (°, clockwise)", false, func(c column) extent { return c.turn }},
 		{"Temperature (°C)", false, func(c column) extent { return c.celsius }},
 		{"Relative humidity (%)", false, func(c column) extent { return c.humidity }},
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amoebarig/amoebarig/internal/chipview"
 	"github.com/amoebarig/amoebarig/internal/report/chart"
 	"github.com/amoebarig/amoebarig/internal/tours"
@@ -145,7 +147,7 @@ func drawRank(r *Run) string {
 		c.Text(at, label+" "+length(value), font)
 	}
 	// Labels step down from left to right, so that no line crosses one.
-	mean, thin := r.info.Map.Length(r.tour)/max(r.RouteRatio, math.SmallestNonzeroFloat64), chart.Stroke{Color: chart.Muted, Width: 1, Dashed: true}
+	mean, thin := meanLength(r.info.Map), chart.Stroke{Color: chart.Muted, Width: 1, Dashed: true}
 	meanY, runY := 50.0, 32.0
 	if share := a.X.Share(r.Length); r.Length > mean && share <= 0.7 {
 		meanY, runY = runY, meanY
@@ -154,4 +156,9 @@ func drawRank(r *Run) string {
 	mark(mean, meanY, "mean", thin)
 	mark(r.Length, runY, "this run", chart.Stroke{Color: amber, Width: 2.2})
 	return c.SVG()
+}
+
+// meanLength is the mean over all tours, each of whose n legs is any pair alike.
+func meanLength(m model.Map) float64 {
+	return floats.Sum(slices.Concat(m.Distances...)) / float64(len(m.Cities)-1)
 }

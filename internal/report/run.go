@@ -144,6 +144,9 @@ func (r *Run) lane(city, place int) int { return city*r.info.ChipCities + place 
 // timeAt returns the running time of a step.
 func (r *Run) timeAt(step int) time.Duration { return time.Duration(max(step-1, 0)) * r.info.Period }
 
+// idle returns the time that passed with no steps, in gaps or held up.
+func (r *Run) idle() time.Duration { return r.trace.elapsed - r.timeAt(r.Steps) }
+
 // control returns the kind of control, or "experiment".
 func (r *Run) control() string {
 	if r.info.Control == "" {

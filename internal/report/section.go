@@ -119,8 +119,11 @@ func (r *Run) stepCount() string {
 	states := r.trace.states
 	text := fmt.Sprintf("%s: %s measured, %s missed, %s paused.", plural(r.Steps, "step"),
 		count(states[feedback.Measured]), count(states[feedback.Missed]), count(states[feedback.Paused]))
-	if idle := r.trace.elapsed - r.timeAt(r.Steps); idle > 0 {
-		text += fmt.Sprintf(" A further %s passed with no steps, in gaps or held up, and is not part of the running time.", duration(idle))
+	if idle := r.idle(); idle > 0 {
+		text += fmt.Sprintf(" A further %s passed with no steps, and is not part of the running time.", duration(idle))
+	}
+	if r.info.Dry {
+		text += " These times are the emulated rig's, on whose clock computing takes none."
 	}
 	return text
 }
@@ -168,7 +171,7 @@ func listEvents(events []feedback.Event, wanted func(feedback.Event) bool) event
 func (r *Run) facts() []fact {
 	info := r.info
 	facts := []fact{
-		{"Program", "amoebarig " + info.Program},
+		{"Program", info.Program},
 		{"Started", timestamp(info.Started)},
 		{"Ended", string(r.Status) + ": " + r.Reason},
 		{"Seed", strconv.FormatUint(info.Seed, 10)},
@@ -181,8 +184,8 @@ func (r *Run) facts() []fact {
 	if cal := r.stills.calibration; cal != nil {
 		facts = append(facts,
 			fact{"Calibrated", timestamp(cal.Created)},
-			fact{"Calibration error", fmt.Sprintf("%.2f camera pixels and %.2f projector pixels, RMS", cal.CameraError.RMS, cal.ProjectorError.RMS)},
-			fact{"Delay from mask to frame", cal.Delay.Round(time.Millisecond).String()},
+			fact{"Calibration error", fmt.Sprintf("%.2g camera and %.2g projector pixels, RMS", cal.CameraError.RMS, cal.ProjectorError.RMS)},
+			fact{"Mask to frame", cal.Delay.Round(time.Millisecond).String()},
 		)
 	}
 	for _, name := range slices.Sorted(maps.Keys(info.Devices)) {

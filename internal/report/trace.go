@@ -31,7 +31,7 @@ type column struct {
 	steps, seen, lost int       // all; with an occupancy; missed or paused
 	x, lit            []float64 // sums for each lane
 
-	dark, late, drift, celsius, humidity extent
+	dark, late, shift, turn, celsius, humidity extent
 }
 
 // extent is the least and the greatest of some values.
@@ -119,7 +119,8 @@ func (c *column) add(s feedback.Step) {
 	}
 	c.dark.add(milliseconds(s.Timing.Dark))
 	c.late.add(milliseconds(s.Timing.Late))
-	c.drift.add(math.Hypot(s.Drift.X, s.Drift.Y))
+	c.shift.add(math.Hypot(s.Drift.X, s.Drift.Y))
+	c.turn.add(s.Drift.Turn * 180 / math.Pi)
 	if s.Climate != nil {
 		c.celsius.add(s.Climate.Celsius)
 		c.humidity.add(s.Climate.Humidity)

@@ -35,8 +35,7 @@ func (t Test) Finding() string {
 		return fmt.Sprintf("Too few runs to compare %s between “%s” and “%s”: with %d and %d %s, no outcome could reach p ≤ %v.",
 			t.Title(), t.A, t.B, t.Runs[0], t.Runs[1], runs, alpha)
 	}
-	p := "p = " + pValue(t.Adjusted)
-	p = strings.Replace(p, "= <", "<", 1)
+	p := strings.Replace("p = "+pValue(t.Adjusted), "= <", "<", 1)
 	if t.Verdict == NoEvidence {
 		return fmt.Sprintf("No evidence that %s differs between “%s” and “%s” (%s).", t.Title(), t.A, t.B, p)
 	}
@@ -92,13 +91,16 @@ type tile struct {
 // tiles returns the paper's three criteria for one run, and its tour's gap and rank.
 func (r *Run) tiles() []tile {
 	steps := plural(r.Steps, "step") + " of " + duration(r.info.Period)
+	if idle := r.idle(); idle > 0 {
+		steps += ", without " + duration(idle) + " of gaps"
+	}
 	if !r.Solved() {
 		return []tile{{"Success", "No tour", string(r.Status) + ": " + r.Reason}, {"Running time", seconds(r.Seconds), steps}}
 	}
 	return []tile{
 		{"Success", "Tour found", "length " + length(r.Length)},
 		{"Time to the tour", seconds(r.Seconds), steps},
-		{"Route ratio", ratio(r.RouteRatio), "a random tour averages 1"},
+		{"Route ratio", ratio(r.RouteRatio), "by chance it averages 1"},
 		r.gapTile(),
 		r.rankTile(),
 	}
