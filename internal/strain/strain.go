@@ -85,16 +85,15 @@ func (e *Evidence) Read(dir string) error {
 
 // Fit estimates the parameters from all that was read.
 func (e *Evidence) Fit() Strain {
-	// Which moves could have hit a lane's end depends on the parameters, so a
-	// first fit chooses the moves for the second.
+	// Which moves are free depends on the parameters, so each fit chooses the
+	// moves for the next.
 	var guess motion
 	var rates rateFit
 	var spread spreadFit
-	for range 2 {
+	for range 3 {
 		rates = fitRates(e.series, guess)
-		guess.in, guess.out = rates.value[0], rates.value[1]
-		spread = fitSpread(e.series, guess)
-		guess.spread = math.Sqrt(max(spread.variance, 0))
+		spread = fitSpread(e.series, guess, motion{in: rates.value[0], out: rates.value[1]})
+		guess = motion{rates.value[0], rates.value[1], max(spread.variance, 0), spread.camera}
 	}
 	return e.judge(rates, spread)
 }
@@ -111,12 +110,12 @@ func (e *Evidence) judge(rates rateFit, spread spreadFit) Strain {
 		Delta:    Estimate{Doubt: "the fluctuations are lost in the camera's noise"},
 		Moves:    rates.moves,
 	}
-	if spread.variance > 0 {
+	if spread.blur < 2*Tolerance*spread.variance {
 		delta := math.Sqrt(spread.variance)
 		if e.law.Noise == model.UniformNoise {
 			delta *= math.Sqrt(3)
 		}
-		s.Delta = estimate(delta, delta*spread.margin/(2*spread.variance), "")
+		s.Delta = estimate(delta, delta*math.Hypot(spread.margin, spread.blur)/(2*spread.variance), "")
 	}
 	if e.law.NoLeak {
 		s.DeltaIn = Estimate{Doubt: "the modification B-3 has no such parameter"}

@@ -32,6 +32,7 @@ type experiment struct {
 	period time.Duration
 	lasts  time.Duration
 	noise  float64 // of a measured X
+	dust   float64 // how much less is read of a branch that has passed a speck
 	missed float64 // the share of steps
 	light  func(lit model.Pattern)
 }
@@ -40,6 +41,11 @@ func usual(change func(*experiment)) experiment {
 	e := experiment{law: emulator.DefaultOpts().Organism, cities: 8, period: emulator.Tick, lasts: 45 * time.Minute, noise: 0.001}
 	change(&e)
 	return e
+}
+
+// truth returns a parameter by its place in Strain.settings.
+func (e experiment) truth(i int) float64 {
+	return []float64{e.law.DeltaIn, e.law.DeltaOut, e.law.Delta}[i]
 }
 
 func (e experiment) run(t *testing.T, seed uint64) (steps []feedback.Step) {
@@ -62,6 +68,9 @@ func (e experiment) run(t *testing.T, seed uint64) (steps []feedback.Step) {
 			step := feedback.Step{Number: len(steps) + 1, Elapsed: now, State: feedback.Missed}
 			if random.Float64() >= e.missed {
 				for _, x := range organism.X() {
+					if x > 0.3 {
+						x -= e.dust
+					}
 					step.X = append(step.X, min(max(x+e.noise*random.NormFloat64(), 0), 1))
 				}
 				step.State = feedback.Measured
@@ -101,7 +110,8 @@ func TestKnownParametersAreRecovered(t *testing.T) {
 	for name, change := range map[string]func(*experiment){
 		"default":      func(*experiment) {},
 		"other strain": func(e *experiment) { e.law.DeltaIn, e.law.DeltaOut, e.law.Delta = 0.02, 0.003, 0.005 },
-		"noisy camera": func(e *experiment) { e.noise = 0.004 },
+		"noisy camera": func(e *experiment) { e.noise = 0.002 },
+		"dust":         func(e *experiment) { e.dust = 0.04 },
 		"missed steps": func(e *experiment) { e.missed = 0.3 },
 		"2 s steps":    func(e *experiment) { e.period = 2 * time.Second },
 		"10 s steps":   func(e *experiment) { e.period = 10 * time.Second },
@@ -118,7 +128,7 @@ func TestKnownParametersAreRecovered(t *testing.T) {
 			for seed := range uint64(*trials) {
 				s := e.fit(t, e.run(t, seed))
 				for i, got := range s.settings() {
-					truth := []float64{e.law.DeltaIn, e.law.DeltaOut, e.law.Delta}[i]
+					truth := e.truth(i)
 					bias[i] += (got.Value/truth - 1) / float64(*trials)
 					if math.Abs(got.Value-truth) <= got.Margin {
 						covered[i]++
@@ -147,13 +157,16 @@ func TestSaysWhenTheRunsCannotTell(t *testing.T) {
 		"light only on empty lanes": {func(e *experiment) {
 			e.light = func(lit model.Pattern) { clear(lit); lit[0], lit[1] = true, true }
 		}, [3]string{"from the other", "from the other", ""}},
-		"a quiet organism": {func(e *experiment) { e.law.Delta, e.noise = 0.0002, 0.004 }, [3]string{"", "", "e"}},
+		"a camera noisier than the organism": {func(e *experiment) { e.noise = 0.005 }, [3]string{"", "", "camera's noise"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			e := usual(c.change)
 			for i, got := range e.fit(t, e.run(t, 1)).settings() {
 				if got.Known != (c.doubts[i] == "") || !strings.Contains(got.Doubt, c.doubts[i]) {
 					t.Errorf("%s is %+v, want a doubt of %q", got.key, got.Estimate, c.doubts[i])
+				}
+				if got.Known && math.Abs(got.Value/e.truth(i)-1) > 0.1 {
+					t.Errorf("%s is %g, want %g", got.key, got.Value, e.truth(i))
 				}
 			}
 		})
