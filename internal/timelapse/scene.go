@@ -28,7 +28,7 @@ const (
 
 const (
 	muted    = "#959ca8"
-	cellDark = "#1b1e24"
+	cellDark = "#2a2e36"
 	cellLit  = "#1d4577"
 	organism = "#f0c33c"
 	trouble  = "#ff9478"
@@ -152,7 +152,11 @@ func (s *scene) drawCaption(p pen, step feedback.Step, last bool) {
 		for k, city := range r.Tour {
 			letters[k] = chipview.Letter(city)
 		}
-		ink, heading = organism, "Tour "+strings.Join(letters, " ")
+		between := " → "
+		if len(letters) > 10 {
+			between = " "
+		}
+		ink, heading = organism, "Tour: "+strings.Join(letters, between)
 		detail = fmt.Sprintf("found at step %d; length %.6g, route ratio %.3f", r.Steps, r.Length, r.RouteRatio)
 	case last && r != nil:
 		ink, heading, detail = trouble, "No tour: "+string(r.Status), r.Reason

@@ -50,6 +50,7 @@ func TestOrdinaryPlayersCanOpenIt(t *testing.T) {
 	dir := shortRun(t)
 	for name, want := range map[string]string{ // three frames, and two seconds' rest
 		"100% ! done.mp4": "h264,1280,720,yuv420p,13",
+		"run.mkv":         "h264,1280,720,yuv420p,13",
 		"run.AVI":         "mjpeg,1280,720,yuvj420p,13",
 	} {
 		file := filepath.Join(t.TempDir(), name)
