@@ -10,10 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 	"testing"
-
-	"github.com/chromedp/chromedp"
 
 	"github.com/amoebarig/amoebarig/internal/browsertest"
 )
@@ -86,6 +83,7 @@ func TestViewShowsWhatRunPrinted(t *testing.T) {
 	if full := p.Texts("#grid .full"); len(full) != len(result.Tour) {
 		t.Errorf("the full lanes read %q", full)
 	}
+	p.ExpectCutOff()
 	second.interrupt(t)
 }
 
@@ -94,14 +92,13 @@ func TestADryRunIsStoppedFromItsPage(t *testing.T) {
 	p := browsertest.Open(t, run.url)
 	p.WaitForText("#camera-caption", "stimulus off")
 	p.Click("#stop")
+	p.ExpectCutOff()
 	p.Click("#confirm .danger")
 	p.WaitForText("#status", "Stopped")
 	if _ = run.Wait(); run.ProcessState.ExitCode() != exitNoTour {
 		t.Errorf("the run ended with %v", run.ProcessState)
 	}
-	if events := strings.Join(p.Texts("#events li"), "\n"); !strings.Contains(events, "stopped from the live page") {
-		t.Errorf("the page lists the events %q", events)
-	}
+	p.WaitForText("#outcome", "Stopped from the live page")
 }
 
 func TestAlignFindsTheEmulatedChip(t *testing.T) {
@@ -110,6 +107,6 @@ func TestAlignFindsTheEmulatedChip(t *testing.T) {
 	p.WaitForText("#lanes", "25 lanes found")
 	p.Click(`#patterns [value="grid"]`)
 	p.WaitForText(`#patterns [aria-pressed="true"]`, "grid")
-	p.Do(chromedp.Navigate("about:blank"))
+	p.ExpectCutOff()
 	align.interrupt(t)
 }

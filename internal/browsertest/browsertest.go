@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -25,6 +26,7 @@ type Page struct {
 
 	mu       sync.Mutex
 	problems []string
+	cutOff   bool // broken requests are no problem
 }
 
 // Open starts a browser with a laptop's window and loads url. When the test
@@ -78,11 +80,22 @@ func options(t testing.TB) []chromedp.ExecAllocatorOption {
 }
 
 func (p *Page) note(m chromedp.ConsoleMessage) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.cutOff && m.Source == "network" && strings.Contains(m.Text, "net::ERR_") {
+		return
+	}
 	if m.Type == chromedp.ConsoleError || m.IsException() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
 		p.problems = append(p.problems, fmt.Sprintf("%s (%s:%d)", m, m.URL, m.Line+1))
 	}
+}
+
+// ExpectCutOff says that the server may go away under the page from now on,
+// so that a request that gets no answer is no error.
+func (p *Page) ExpectCutOff() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.cutOff = true
 }
 
 // ConsoleErrors returns the errors logged so far and forgets them, for a test that expects some.

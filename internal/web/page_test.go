@@ -3,7 +3,12 @@ package web
 import (
 	"fmt"
 	"math"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -50,7 +55,7 @@ func TestPageShowsTheRecord(t *testing.T) {
 	checkGrid(t, p, testStep(22))
 	same(t, "the picture", pictureStep(p), 22)
 	same(t, "the status", p.Texts("#status, #tour-progress, #tour-length, #spare"),
-		[]string{"✓ Tour found", "9 spare lanes not shown", "4 of 4 places full", "Length 16, 14% above the shortest"})
+		[]string{"✓ Tour found", "9 spare lanes not shown", "4 of 4 places settled", "Length 16, 14% above the shortest"})
 	same(t, "the tour", p.Texts("#outcome bdi"), []string{tagCity, "Zürich", sumCity, "東京", tagCity})
 	same(t, "the map", p.Texts("#map text"), []string{"2", "Zürich", "1", tagCity, "3", sumCity, "4", "東京"})
 	same(t, "the rows", p.Texts("#grid bdi"), testMap().Cities)
@@ -106,6 +111,7 @@ func TestButtonsActAndAreRecorded(t *testing.T) {
 	p.WaitForText("#events", tagNote)
 
 	p.Click("#stop")
+	p.ExpectCutOff()
 	p.Click("#confirm .danger")
 	p.WaitForText("#contact", "has ended")
 	<-over
@@ -129,12 +135,42 @@ func TestAFinishedRunStaysOnThePage(t *testing.T) {
 	r, s, over := startLive(t)
 	p := browsertest.Open(t, s.URL())
 	p.WaitForText("#tour-length", "Leading so far: 16")
+	p.ExpectCutOff()
 	r.ripe.Store(true)
 	<-over
 	p.WaitForText("#contact", "has ended")
-	same(t, "the end", p.Texts("#status, #tour-progress"), []string{"✓ Tour found", "4 of 4 places full"})
+	same(t, "the end", p.Texts("#status, #tour-progress"), []string{"✓ Tour found", "4 of 4 places settled"})
 	same(t, "the picture", pictureStep(p), 10)
 	same(t, "stop is there", visible(p, "stop"), false)
+}
+
+func TestPageSaysWhenItLosesContactAndCatchesUp(t *testing.T) {
+	r := newRun(t)
+	r.addSteps(t, 1, 2)
+	server, err := url.Parse(serve(t, Opts{Dir: r.dir}).URL())
+	must(t, err)
+	var broken atomic.Bool
+	proxy := httputil.NewSingleHostReverseProxy(server)
+	network := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if broken.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		proxy.ServeHTTP(w, r)
+	}))
+	t.Cleanup(network.Close)
+	p := browsertest.Open(t, network.URL)
+	p.WaitForText("#position", "Step 2 of 2")
+
+	p.ExpectCutOff()
+	broken.Store(true)
+	network.CloseClientConnections()
+	p.WaitForText("#status", "No contact")
+	// A steady light ends this run while its lanes are far from full.
+	r.addSteps(t, 3, 8)
+	must(t, r.Finish(solved(8)))
+	broken.Store(false)
+	p.WaitForText("#position", "Step 8 of 8")
+	same(t, "the page", p.Texts("#status, #contact, #tour-progress"), []string{"✓ Tour found", "", "4 of 4 places settled"})
 }
 
 func TestPageBehindATokenFollowsARunFromItsStart(t *testing.T) {

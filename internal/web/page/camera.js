@@ -3,7 +3,7 @@ import { byId, say, setAttributes, svg } from "/assets/dom.js";
 import { beyond, paint } from "/assets/picture.js";
 import { request } from "/assets/request.js";
 
-// With more lanes than this there is room only for the name of each city's first.
+// With more lanes than this there is no room for every name.
 const mostNames = 81;
 
 export class Camera {
@@ -20,14 +20,14 @@ export class Camera {
     Object.assign(this.#canvas, { width, height });
     this.#lettering = Math.max(width, height) / 52;
     this.#lanes = run.lanes.map((name, lane) => {
-      const minor = run.lanes.length > mostNames && run.placeOf(lane) > 0;
-      const group = svg("g", { class: minor ? "minor" : "" }, svg("polygon", {}), svg("text", {}, name), svg("title", {}, run.describe(lane)));
+      const group = svg("g", {}, svg("polygon", {}), svg("text", {}, name), svg("title", {}, run.describe(lane)));
       group.onclick = () => choose(lane);
       return group;
     });
     const overlay = document.querySelector("#camera svg");
     setAttributes(overlay, { viewBox: [left, top, width, height].join(" "), "font-size": this.#lettering });
-    overlay.append(hatch(this.#lettering / 2), ...this.#lanes);
+    overlay.setAttribute("stroke-width", run.lanes.length > mostNames ? 0.5 : 1);
+    overlay.append(hatch(0.6 * this.#lettering), ...this.#lanes);
     byId("overlay").onchange = event => overlay.toggleAttribute("hidden", !event.target.checked);
   }
 
@@ -50,14 +50,27 @@ export class Camera {
     if (!shown) return;
     say(byId("camera-caption"), this.#caption(step ?? shown));
     if (!this.#pictured) this.#sketch(step);
+    const spots = shown.tips.map((tip, lane) => beyond(shown.outlines[lane], tip, 1.35 * this.#lettering));
+    const named = this.#lanesToName(spots, [chosenLane, ...leaders].filter(lane => lane !== null));
     this.#lanes.forEach((group, lane) => {
       const [polygon, name] = group.children;
       polygon.setAttribute("points", shown.outlines[lane].join(" "));
-      setAttributes(name, beyond(shown.outlines[lane], shown.tips[lane], 1.35 * this.#lettering));
+      setAttributes(name, { ...spots[lane], visibility: named.includes(lane) ? "visible" : "hidden" });
       group.classList.toggle("lit", shown.lit[lane]);
       group.classList.toggle("leading", leaders.includes(lane));
       group.classList.toggle("chosen", lane === chosenLane);
     });
+  }
+
+  // On a crowded chip the important lanes are named first, then each city's first, as far as there is room.
+  #lanesToName(spots, important) {
+    const all = [...spots.keys()], named = [];
+    if (all.length <= mostNames) return all;
+    const apart = (a, b) => Math.abs(a.x - b.x) > 2.6 * this.#lettering || Math.abs(a.y - b.y) > 1.2 * this.#lettering;
+    for (const lane of [...important, ...all.filter(lane => this.#run.placeOf(lane) === 0)]) {
+      if (named.every(other => apart(spots[lane], spots[other]))) named.push(lane);
+    }
+    return named;
   }
 
   #caption(step) {
@@ -70,7 +83,7 @@ export class Camera {
 
   #sketch({ outlines, x }) {
     const pen = this.#canvas.getContext("2d"), { left, top } = this.#run.crop;
-    pen.reset();
+    pen.clearRect(0, 0, this.#canvas.width, this.#canvas.height);
     pen.translate(-left, -top);
     pen.fillStyle = getComputedStyle(this.#canvas).getPropertyValue("--organism");
     outlines.forEach((outline, lane) => {
@@ -84,6 +97,5 @@ export class Camera {
 
 function hatch(pitch) {
   return svg("pattern", { id: "hatch", width: pitch, height: pitch, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
-    svg("rect", { width: pitch, height: pitch }),
-    svg("rect", { width: pitch / 3, height: pitch }));
+    svg("rect", { width: pitch / 5, height: pitch }));
 }

@@ -4,7 +4,7 @@ import { duration } from "./format.js";
 const tickSeconds = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 432000, 864000];
 const lettering = 11, tickRoom = 70;
 
-// A plot is {history, cursor, lines, left, right, bands, marks}:
+// A plot is {history, cursor, lines, left, right, band, marks}:
 //   cursor       the step on show
 //   lines        [{value(step), axis, colour, width, opacity, dashed, label}]
 //   left, right  axes, each {low, high, ticks, format(value)}; right is optional
@@ -132,6 +132,6 @@ export function axisFor(values, leastSpan, format) {
   const least = known.length ? Math.min(...known) : 0, most = known.length ? Math.max(...known) : 0;
   const unit = 10 ** Math.floor(Math.log10(Math.max(most - least, leastSpan)));
   const low = Math.floor(least / unit) * unit;
-  const high = Math.max(Math.ceil(most / unit) * unit, low + leastSpan);
+  const high = Math.max(Math.ceil(most / unit + 0.1) * unit, low + leastSpan);
   return { low, high, ticks: [low, high], format };
 }

@@ -22,7 +22,7 @@ export function follow(listener) {
   }
 
   heard();
-  stream.onopen = () => listener.opened();
+  stream.onopen = () => listener.opened().catch(() => {}); // if the server has gone again, the stream will tell
   stream.onerror = retry;
   stream.addEventListener("alive", heard);
   stream.addEventListener("state", event => {

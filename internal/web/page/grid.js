@@ -34,13 +34,17 @@ export class Grid {
   }
 
   draw({ step, chosenLane }) {
+    const { used } = this.#run;
+    say(byId("lit-count"), `lit: ${used.filter(lane => step?.lit[lane]).length} of ${used.length}`);
     for (const [lane, cell] of this.#cells) {
       const x = step?.x?.[lane], lit = step?.lit[lane] ?? false, known = x !== undefined;
       cell.textContent = known ? percent(x) : "–";
       cell.title = `${this.#run.describe(lane)}, ${known ? `${percent(x)}% covered` : "not measured"}, ${lit ? "lit" : "dark"}`;
-      cell.style.setProperty("--covered", `${known ? percent(x) : 0}%`);
+      // The square keeps half-grown lanes dim, so that the winners stand out.
+      const shade = known ? x * x : 0;
+      cell.style.setProperty("--covered", `${percent(shade)}%`);
       cell.classList.toggle("lit", lit);
-      cell.classList.toggle("bright", x >= 0.5);
+      cell.classList.toggle("bright", shade >= 0.5);
       cell.classList.toggle("full", x >= this.#run.full);
       cell.classList.toggle("chosen", lane === chosenLane);
     }

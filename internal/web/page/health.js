@@ -30,16 +30,18 @@ export class Health {
     this.#panels = Object.entries(quantities(run)).map(([id, shown]) => ({
       shown,
       readings: document.querySelector(`#${id} dl`),
+      figure: document.querySelector(`#${id} .chart`),
       chart: new Chart(document.querySelector(`#${id} canvas`), seek),
     }));
   }
 
   draw({ step, history }) {
     if (!step) return;
-    for (const { shown, readings, chart } of this.#panels) {
+    for (const { shown, readings, figure, chart } of this.#panels) {
       const [solid, dashed] = shown;
-      if (history.steps.every(sample => solid.value(sample) === undefined)) {
-        readings.replaceChildren(html("dt", {}, "No sensor readings"));
+      figure.hidden = [step, ...history.steps].every(sample => solid.value(sample) === undefined);
+      if (figure.hidden) {
+        readings.replaceChildren(html("dt", {}, "No readings. The setting climate.bus adds a sensor."));
         continue;
       }
       readings.replaceChildren(...shown.map(quantity => reading(quantity, step)));

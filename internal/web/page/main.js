@@ -55,7 +55,9 @@ async function load() {
 }
 
 function draw() {
-  const scene = { step, chosenLane, history, events: log.events, leaders: run.leaders(step, state) };
+  const solved = state?.status === "solved" && step?.step === state.steps;
+  const leaders = solved ? run.lanesOf(state.tour) : run.leaders(step);
+  const scene = { step, solved, leaders, chosenLane, history, events: log.events };
   for (const panel of panels) panel.draw(scene);
 }
 

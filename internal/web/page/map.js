@@ -15,8 +15,9 @@ export class CityMap {
 
   draw(scene) {
     this.#scene = scene;
-    const run = this.#run, { leaders, step } = scene;
-    const x = lane => step?.x?.[lane] ?? 0;
+    const run = this.#run, { leaders, step, solved } = scene;
+    // A steady light can settle a tour before its lanes are full.
+    const x = lane => (solved ? 1 : step?.x?.[lane] ?? 0);
     const box = byId("map").getBoundingClientRect();
     const points = fit(run.layout, box);
 
@@ -40,7 +41,7 @@ export class CityMap {
     byId("map").replaceChildren(...legs, ...cities);
 
     const settled = leaders.filter(lane => lane !== null && x(lane) >= run.full).length;
-    say(byId("tour-progress"), `${settled} of ${leaders.length} places full`);
+    say(byId("tour-progress"), `${settled} of ${leaders.length} places settled`);
     say(byId("tour-length"), this.#lengthInWords(leaders, settled === leaders.length));
   }
 

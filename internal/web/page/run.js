@@ -22,12 +22,8 @@ export class Run {
   }
 
   // leaders returns, for each place in the tour, the lane that leads for it, or
-  // null. The fullest lanes pick first, and no city is picked twice. At the last
-  // step of a solved run they are the recorded tour.
-  leaders(step, state) {
-    if (state?.tour && step?.step === state.steps) {
-      return state.tour.map((name, place) => this.lane(this.cities.indexOf(name), place));
-    }
+  // null. The fullest lanes pick first, and no city is picked twice.
+  leaders(step) {
     const leaders = this.cities.map(() => null), placed = new Set();
     const x = step?.x ?? [];
     for (const lane of this.used.filter(lane => x[lane] >= leastLead).sort((a, b) => x[b] - x[a])) {
@@ -36,6 +32,11 @@ export class Run {
       placed.add(this.cityOf(lane));
     }
     return leaders;
+  }
+
+  // lanesOf returns the lanes that spell a tour, given as the cities' names.
+  lanesOf(tour) {
+    return tour.map((name, place) => this.lane(this.cities.indexOf(name), place));
   }
 
   length(leaders) {

@@ -16,13 +16,8 @@ const labels = {
 
 export function showAbout(run) {
   say(byId("name"), run.name);
-  say(byId("about"), [
-    run.dry && "Dry run",
-    run.control && `control: ${run.control}`,
-    `${run.cities.length} cities`,
-    `a step every ${duration(run.period)}`,
-    `began ${dateAndTime(run.started)}`,
-  ].filter(Boolean).join(" · "));
+  say(byId("about"), `${run.cities.length} cities · a step every ${duration(run.period)} · began ${dateAndTime(run.started)}`);
+  say(byId("condition"), [run.dry && "Dry run: emulated", run.control && `Control: ${run.control}`].filter(Boolean).join(" · "));
 }
 
 export function showState(state, run) {
@@ -53,9 +48,9 @@ function explain(status, state, run) {
     case "solved":
       return [
         html("b", {}, ...state.tour.flatMap(city => [html("bdi", {}, city), " → "]), html("bdi", {}, state.tour[0])),
-        `\u2003Length ${rounded(state.length, 6)}${againstShortest(state.length, run)}. `,
-        `Route ratio ${fixed(state.route_ratio, 3)} (chance is 1). `,
-        `Found in ${counted(state.steps, "step")}, ${duration(state.last.elapsed)}.`,
+        html("span", {}, `Length ${rounded(state.length, 6)}${againstShortest(state.length, run)}`),
+        html("span", {}, `Route ratio ${fixed(state.route_ratio, 3)} (chance is 1)`),
+        html("span", {}, `${counted(state.steps, "step")}, ${duration(state.last.elapsed)}`),
       ];
     default:
       return [sentence(state.reason)];
