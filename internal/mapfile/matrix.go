@@ -118,7 +118,7 @@ func citiesOf(rows, columns []string, rowCells, columnCells []cell) ([]string, e
 		if len(early) == 0 || slices.Contains(late, early[0]) {
 			continue
 		}
-		if all := append(early[:1:1], late...); slices.Equal(early, all) || slices.Equal(early, all[:len(late)]) {
+		if all := slices.Concat(early[:1], late); slices.Equal(early, all) || slices.Equal(early, all[:len(late)]) {
 			return all, nil
 		}
 	}

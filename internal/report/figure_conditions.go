@@ -21,7 +21,7 @@ type panel struct {
 	title, axis string
 	width       float64
 	scale       float64 // from the criterion's unit to the axis's
-	estimate    func(*Condition) estimate
+	estimate    func(*Condition) Estimate
 	values      func(*Condition) []float64 // nil to show no single runs
 	reference   float64                    // NaN for none
 }

@@ -28,13 +28,13 @@ func (r *Run) cityLabel(city int) string {
 	if name == letter {
 		return letter
 	}
-	return shorten(name, 12) + " · " + letter
+	return shorten(name, 10) + " · " + letter
 }
 
 // drawLanes draws occupancy and light with a row for each of the map's lanes and time across.
 func drawLanes(r *Run) string {
 	n := r.cities()
-	panelHeight := float64(n * n * min(max(288/(n*n), 1), 12))
+	panelHeight := float64(n * n * min(max(288/(n*n), 2), 12))
 	c := chart.New(fullWidth, 2*panelHeight+140, "Occupancy and light of each lane over time")
 	upper, lower := r.timeAxes(62, panelHeight), r.timeAxes(panelHeight+96, panelHeight)
 	r.drawEvents(c)

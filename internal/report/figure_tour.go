@@ -27,11 +27,12 @@ const (
 	pale  = "#c9d1da"
 )
 
+const cityRadius = 10
+
 // drawTour draws the map with the run's tour over the shortest.
 func drawTour(r *Run) string {
 	c := chart.New(halfWidth, halfHeight, "The tour on the map")
-	box := chart.Box{X: 105, Y: 42, W: halfWidth - 210, H: halfHeight - 116}
-	at := placeCities(r.info.Map, box)
+	at := placeCities(r.info.Map, chart.Box{X: 70, Y: 36, W: halfWidth - 140, H: halfHeight - 100})
 	shortest, found := chart.Stroke{Color: "#dde3ea", Width: 9}, chart.Stroke{Color: amber, Width: 2.2}
 	c.Line(shortest, roundTrip(at, r.shortest)...)
 	label := "shortest tour"
@@ -39,8 +40,9 @@ func drawTour(r *Run) string {
 		label = "shortest tour found"
 	}
 	drawLegend(c, 30, shortest, label)
+	var stops []chart.Point
 	if r.Solved() {
-		stops := roundTrip(at, r.tour)
+		stops = roundTrip(at, r.tour)
 		c.Line(found, stops...)
 		for i, to := range stops[1:] {
 			drawArrow(c, stops[i], to)
@@ -49,15 +51,16 @@ func drawTour(r *Run) string {
 		c.Dot(chart.Point{X: 360, Y: halfHeight - 14}, 6, amber, chart.Stroke{})
 		c.Text(chart.Point{X: 372, Y: halfHeight - 14}, "first visit", chart.Font{Color: chart.Muted})
 	}
+	names := newNamer(at, roundTrip(at, r.shortest), stops)
 	for city, p := range at {
 		fill, ink := chart.Paper, chart.Ink
 		if r.Solved() && city == r.tour[0] {
 			fill, ink = amber, chart.Paper
 		}
-		c.Dot(p, 10, fill, chart.Stroke{Color: chart.Ink, Width: 1.2})
+		c.Dot(p, cityRadius, fill, chart.Stroke{Color: chart.Ink, Width: 1.2})
 		c.Text(p, chipview.Letter(city), chart.Font{Size: 11, Color: ink, Anchor: chart.Middle, Bold: true})
 		if name := r.info.Map.Cities[city]; name != chipview.Letter(city) {
-			drawName(c, p, chart.Point{X: box.X + box.W/2, Y: box.Y + box.H/2}, shorten(name, 14))
+			names.write(c, p, shorten(name, 14))
 		}
 	}
 	return c.SVG()
@@ -94,22 +97,10 @@ func drawArrow(c *chart.Canvas, from, to chart.Point) {
 	}
 	dx, dy := (to.X-from.X)/span, (to.Y-from.Y)/span
 	corner := func(along, across float64) chart.Point {
-		return chart.Point{X: (from.X+to.X)/2 + along*dx - across*dy, Y: (from.Y+to.Y)/2 + along*dy + across*dx}
+		along += 0.56 * span // not halfway, where legs tend to cross
+		return chart.Point{X: from.X + along*dx - across*dy, Y: from.Y + along*dy + across*dx}
 	}
 	c.Polygon(amber, corner(6, 0), corner(-5, 5), corner(-5, -5))
-}
-
-// drawName writes a city's name on its far side from the middle of the map.
-func drawName(c *chart.Canvas, city, middle chart.Point, name string) {
-	dx, dy := city.X-middle.X, city.Y-middle.Y
-	switch {
-	case math.Abs(dy) >= math.Abs(dx):
-		c.Text(chart.Point{X: city.X, Y: city.Y + math.Copysign(21, dy)}, name, chart.Font{Anchor: chart.Middle})
-	case dx > 0:
-		c.Text(chart.Point{X: city.X + 15, Y: city.Y}, name, chart.Font{})
-	default:
-		c.Text(chart.Point{X: city.X - 15, Y: city.Y}, name, chart.Font{Anchor: chart.End})
-	}
 }
 
 func drawLegend(c *chart.Canvas, x float64, s chart.Stroke, label string) {

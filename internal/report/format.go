@@ -8,7 +8,6 @@ import (
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
-	"golang.org/x/text/width"
 
 	"github.com/amoebarig/amoebarig/internal/simulate"
 )
@@ -84,15 +83,15 @@ func timeUnit(longest time.Duration) (unit time.Duration, name string) {
 	return time.Hour, "h"
 }
 
-// estimate is a mean and its 95% interval, either of which may be unknown.
-type estimate struct {
+// Estimate is a mean and its 95% interval, either of which may be unknown.
+type Estimate struct {
 	mean     *float64
 	interval *simulate.Interval
 	format   func(float64) string
 }
 
 // Mean writes the mean.
-func (e estimate) Mean() string {
+func (e Estimate) Mean() string {
 	if e.mean == nil {
 		return nothing
 	}
@@ -100,14 +99,14 @@ func (e estimate) Mean() string {
 }
 
 // Interval writes the interval, or nothing at all.
-func (e estimate) Interval() string {
+func (e Estimate) Interval() string {
 	if e.interval == nil {
 		return ""
 	}
 	return e.format(e.interval[0]) + " to " + e.format(e.interval[1])
 }
 
-func (e estimate) String() string {
+func (e Estimate) String() string {
 	if e.interval == nil {
 		return e.Mean()
 	}
@@ -115,25 +114,12 @@ func (e estimate) String() string {
 }
 
 // Success returns the condition's success rate.
-func (c *Condition) Success() estimate {
-	return estimate{&c.SuccessRate, &c.SuccessInterval, wholePercent}
+func (c *Condition) Success() Estimate {
+	return Estimate{&c.SuccessRate, &c.SuccessInterval, wholePercent}
 }
 
 // Time returns the condition's time to a tour.
-func (c *Condition) Time() estimate { return estimate{c.MeanSeconds, c.SecondsInterval, seconds} }
+func (c *Condition) Time() Estimate { return Estimate{c.MeanSeconds, c.SecondsInterval, seconds} }
 
 // Ratio returns the condition's route ratio.
-func (c *Condition) Ratio() estimate { return estimate{c.MeanRouteRatio, c.RouteRatioInterval, ratio} }
-
-// shorten cuts a name to the room of so many Latin letters, for a figure.
-func shorten(name string, room int) string {
-	for at, r := range name {
-		if room--; width.LookupRune(r).Kind() == width.EastAsianWide {
-			room--
-		}
-		if room < 0 {
-			return name[:at] + "…"
-		}
-	}
-	return name
-}
+func (c *Condition) Ratio() Estimate { return Estimate{c.MeanRouteRatio, c.RouteRatioInterval, ratio} }

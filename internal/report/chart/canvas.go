@@ -33,6 +33,11 @@ func (b Box) Right() float64 { return b.X + b.W }
 // Bottom returns the y of the lower edge.
 func (b Box) Bottom() float64 { return b.Y + b.H }
 
+// Overlaps reports whether two boxes share any area.
+func (b Box) Overlaps(other Box) bool {
+	return b.X < other.Right() && other.X < b.Right() && b.Y < other.Bottom() && other.Y < b.Bottom()
+}
+
 // Stroke is the look of a line. The zero value draws none.
 type Stroke struct {
 	Color  string
