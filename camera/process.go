@@ -114,7 +114,11 @@ func tuning(kind capture.Kind) []string {
 	}
 }
 
-var missingElement = regexp.MustCompile(`no element "[^"]*"`)
+var (
+	missingElement = regexp.MustCompile(`no element "[^"]*"`)
+	// logPrefix is the level, the time and the place in the library's source.
+	logPrefix = regexp.MustCompile(`^\[[^]]*\] (global \S+ \(\d+\) \S+ )?(OpenCV \| )?`)
+)
 
 // lastLine keeps the latest complaint of OpenCV, FFmpeg or GStreamer, whose output is otherwise
 // noise, and may hold passwords.
@@ -144,8 +148,5 @@ func (l *lastLine) String() string {
 			last = line
 		}
 	}
-	if _, text, ok := strings.Cut(last, "OpenCV | "); ok {
-		last = text
-	}
-	return Redact(strings.TrimSpace(last))
+	return Redact(strings.TrimSpace(logPrefix.ReplaceAllString(last, "")))
 }

@@ -18,9 +18,9 @@ import (
 
 // Entries of vivid's menu of test patterns.
 const (
-	blackPattern = 4
-	whitePattern = 5
-	redPattern   = 6
+	blackPattern = 5
+	whitePattern = 6
+	redPattern   = 7
 )
 
 // loadCameras makes two webcams, on the nodes with the given numbers.
