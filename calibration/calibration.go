@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"image"
 	"time"
+
+	"github.com/amoebarig/amoebarig/model"
 )
 
 // Calibration is what a run needs to know of a rig.
@@ -46,7 +48,7 @@ type Estimate struct {
 func (c *Calibration) Cities() int {
 	n := gridSide(len(c.Lanes))
 	for i := range n * n {
-		if c.Lanes[i].Name != laneName(i, n) {
+		if c.Lanes[i].Name != model.LaneName(i, n) {
 			return 0
 		}
 	}
@@ -69,8 +71,12 @@ func (c *Calibration) ProjectorOutline(lane int, p Pose) Polygon {
 }
 
 // Crop returns the part of the camera's picture that holds the chip, with room
-// for it to drift.
+// for it to drift. For drawn regions that cannot be run it is the whole picture,
+// since the landmarks that show their drift may lie anywhere.
 func (c *Calibration) Crop() image.Rectangle {
+	if c.Drawn && c.Cities() == 0 {
+		return image.Rectangle{Max: c.Camera.Size}
+	}
 	var box image.Rectangle
 	for lane := range c.Lanes {
 		box = box.Union(c.CameraOutline(lane, Pose{}).Bounds())

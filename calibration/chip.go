@@ -3,9 +3,10 @@ package calibration
 import (
 	"fmt"
 	"math"
-	"strconv"
 
 	"periph.io/x/conn/v3/physic"
+
+	"github.com/amoebarig/amoebarig/model"
 )
 
 const (
@@ -67,7 +68,7 @@ func (c Chip) Lanes() []Lane {
 		root := outwards.Mul(millimetres(c.HubRadius))
 		tip := outwards.Mul(millimetres(c.HubRadius + c.LaneLength))
 		lanes[i] = Lane{
-			Name:    laneName(i, c.Cities),
+			Name:    model.LaneName(i, c.Cities),
 			Outline: Polygon{root.Sub(right), tip.Sub(right), tip.Add(right), root.Add(right)},
 			Root:    root,
 			Tip:     tip,
@@ -82,10 +83,6 @@ type Lane struct {
 	Outline Polygon `json:"outline"`
 	Root    Point   `json:"root"` // the end of the axis at which the organism enters
 	Tip     Point   `json:"tip"`  // the far end of the axis
-}
-
-func laneName(lane, cities int) string {
-	return string(rune('A'+lane/cities)) + strconv.Itoa(lane%cities+1)
 }
 
 // gridSide returns n if there are n² lanes for a possible n, or else 0.

@@ -8,13 +8,15 @@ import (
 	"image"
 	"image/draw"
 	"image/png"
+	"io"
 	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
 	"time"
 
 	"periph.io/x/conn/v3/physic"
+
+	"github.com/amoebarig/amoebarig/internal/wholefile"
 )
 
 const fileVersion = 1
@@ -82,9 +84,12 @@ func Load(path string) (*Calibration, error) {
 // Save writes the calibration file. An old file at the path is replaced whole
 // or, on an error, left as it was.
 func (c *Calibration) Save(path string) error {
-	data, err := c.encode()
+	data, err := c.Encode()
 	if err == nil {
-		err = replaceFile(path, data)
+		err = wholefile.Write(path, func(w io.Writer) error {
+			_, err := w.Write(data)
+			return err
+		})
 	}
 	if err != nil {
 		return fmt.Errorf("saving the calibration as %s: %w", path, err)
@@ -92,7 +97,8 @@ func (c *Calibration) Save(path string) error {
 	return nil
 }
 
-func (c *Calibration) encode() ([]byte, error) {
+// Encode returns the contents of the calibration file.
+func (c *Calibration) Encode() ([]byte, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
@@ -199,25 +205,4 @@ func (s storedPicture) decode(camera image.Point) (image.Image, error) {
 		return moved, nil
 	}
 	return picture, nil
-}
-
-// replaceFile writes beside the path and renames, so that no reader and no
-// power cut meets half a file.
-func replaceFile(path string, data []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	f, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(data)
-	err = errors.Join(err, f.Chmod(0o644), f.Sync(), f.Close())
-	if err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(f.Name()))
-	}
-	return nil
 }

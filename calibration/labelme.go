@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/amoebarig/amoebarig/model"
 )
 
 // drawing is the part of a LabelMe file that matters here.
@@ -173,7 +175,7 @@ func inGridOrder(lanes []Lane) []Lane {
 	grid := make([]Lane, n*n)
 	for i := range grid {
 		var ok bool
-		if grid[i], ok = named[laneName(i, n)]; !ok {
+		if grid[i], ok = named[model.LaneName(i, n)]; !ok {
 			return lanes
 		}
 	}

@@ -18,7 +18,17 @@ type bench struct {
 	wait    time.Duration // from showing a picture to asking for its frame
 	swing   float64       // how much the light brightens the lanes
 	last    []float64     // the reading of the picture shown before
+
+	arrived time.Time     // of the latest frame
+	gaps    int           // between successive frames, so far
+	gapTime time.Duration // their sum
 }
+
+// justAfter a frame's arrival is when to ask for the next frame.
+const justAfter = time.Nanosecond
+
+// period returns the mean time between frames, which may arrive in bursts.
+func (b *bench) period() time.Duration { return b.gapTime / time.Duration(max(b.gaps, 1)) }
 
 func newBench(rig Rig, light color.RGBA) *bench {
 	if light.R == 0 && light.G == 0 && light.B == 0 {
@@ -44,54 +54,58 @@ func (b *bench) show(picture image.Image) (time.Time, error) {
 }
 
 // frame returns the first frame to arrive at or after a time.
-func (b *bench) frame(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
+func (b *bench) frame(ctx context.Context, after time.Time) (image.Image, error) {
 	// Sleeping first keeps a long wait from counting as a silent camera.
 	if early := after.Add(-100 * time.Millisecond); early.After(b.Clock.Now()) {
 		if err := b.Clock.SleepUntil(ctx, early); err != nil {
-			return nil, time.Time{}, err
+			return nil, err
 		}
 	}
 	frame, arrived, err := b.Camera.Frame(ctx, after)
 	if err != nil {
-		return nil, time.Time{}, fmt.Errorf("waiting for a frame: %w", err)
+		return nil, fmt.Errorf("waiting for a frame: %w", err)
 	}
 	if b.bounds.Empty() {
 		b.bounds = frame.Bounds()
 	}
 	if frame.Bounds() != b.bounds {
-		return nil, time.Time{}, pictureSizeChanged(b.bounds.Size(), frame.Bounds().Size())
+		return nil, pictureSizeChanged(b.bounds.Size(), frame.Bounds().Size())
 	}
-	return frame, arrived, nil
+	if after.Sub(b.arrived) == justAfter {
+		b.gaps, b.gapTime = b.gaps+1, b.gapTime+arrived.Sub(b.arrived)
+	}
+	b.arrived = arrived
+	return frame, nil
 }
 
-// film shows a picture, waits, and returns successive frames and their arrivals.
-func (b *bench) film(ctx context.Context, picture image.Image, count int) ([]image.Image, []time.Time, error) {
+// film shows a picture, waits, and returns successive frames.
+func (b *bench) film(ctx context.Context, picture image.Image, count int) ([]image.Image, error) {
 	shown, err := b.show(picture)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	frames, arrivals := make([]image.Image, count), make([]time.Time, count)
+	frames := make([]image.Image, count)
 	after := shown.Add(b.wait)
 	for i := range frames {
-		if frames[i], arrivals[i], err = b.frame(ctx, after); err != nil {
-			return nil, nil, err
+		if frames[i], err = b.frame(ctx, after); err != nil {
+			return nil, err
 		}
-		after = arrivals[i].Add(time.Nanosecond)
+		after = b.arrived.Add(justAfter)
 	}
-	return frames, arrivals, nil
+	return frames, nil
 }
 
 // look shows a picture and returns the brightness of each patch under it. A
 // frame that looks just like the picture before is taken for a late one, and
 // read again after a longer wait.
 func (b *bench) look(ctx context.Context, picture image.Image) ([]float64, error) {
-	frames, arrivals, err := b.film(ctx, picture, 1)
+	frames, err := b.film(ctx, picture, 1)
 	if err != nil {
 		return nil, err
 	}
 	reading := b.patches.read(frames[0])
 	if b.last != nil && mean(mapped(difference(reading, b.last), math.Abs)) < 0.05*b.swing {
-		frame, _, err := b.frame(ctx, arrivals[0].Add(b.wait/2+500*time.Millisecond))
+		frame, err := b.frame(ctx, b.arrived.Add(b.wait/2+500*time.Millisecond))
 		if err != nil {
 			return nil, err
 		}

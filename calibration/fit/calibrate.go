@@ -56,7 +56,7 @@ func (o *Opts) report(stage string) {
 const (
 	// How long to wait for a picture before the delay is known: at first, and
 	// if that proves too short.
-	usualPatience, utmostPatience = 2500 * time.Millisecond, 8 * time.Second
+	usualPatience, utmostPatience = 2500 * time.Millisecond, 6 * time.Second
 
 	// faintestLight is the least by which the projector must brighten the lanes.
 	faintestLight = 1.5 * greyLevel
@@ -117,7 +117,7 @@ type surveyed struct {
 func (b *bench) survey(ctx context.Context, opts *Opts, patience time.Duration) (*surveyed, error) {
 	opts.report("finding the lanes")
 	b.wait = patience
-	darks, darkTimes, err := b.film(ctx, b.flood(0), 4)
+	darks, err := b.film(ctx, b.flood(0), 4)
 	if err != nil {
 		return nil, err
 	}
@@ -132,13 +132,12 @@ func (b *bench) survey(ctx context.Context, opts *Opts, patience time.Duration) 
 	s.dark = b.patches.read(dark)
 
 	opts.report("timing the projector")
-	lits, litTimes, err := b.film(ctx, b.flood(1), 3)
+	lits, err := b.film(ctx, b.flood(1), 3)
 	if err != nil {
 		return nil, err
 	}
 	lit := averaged(lits)
-	s.FramePeriod = framePeriod(darkTimes, litTimes)
-	f := flasher{b, mean(s.dark), mean(b.patches.read(lit)), max(b.wobble(darks), b.wobble(lits)), s.FramePeriod}
+	f := flasher{b, mean(s.dark), mean(b.patches.read(lit)), max(b.wobble(darks), b.wobble(lits))}
 	if b.swing = f.lit - f.dark; b.swing < max(faintestLight, 2*f.wobble) {
 		return nil, b.whyUnlit(s, dark, lit, patience)
 	}
@@ -148,6 +147,7 @@ func (b *bench) survey(ctx context.Context, opts *Opts, patience time.Duration) 
 	if s.Delay > patience {
 		return nil, retry{unsteadyDelay()}
 	}
+	s.FramePeriod = b.period()
 	b.wait = patientWait(s.Calibration, 0)
 	if lit, err = b.dim(ctx, lit, f.dark); err != nil {
 		return nil, err
@@ -203,7 +203,7 @@ func (b *bench) whyUnlit(s *surveyed, dark, lit image.Image, waited time.Duratio
 func (b *bench) dim(ctx context.Context, lit image.Image, dark float64) (image.Image, error) {
 	const step = 0.6
 	for i := 0; i < 5 && b.patches.clippedShare(lit, 1) > 0.3; i++ {
-		frames, _, err := b.film(ctx, b.flood(step), 1)
+		frames, err := b.film(ctx, b.flood(step), 1)
 		if err != nil {
 			return nil, err
 		}
@@ -219,7 +219,11 @@ func (b *bench) dim(ctx context.Context, lit image.Image, dark float64) (image.I
 // aim maps the projector and checks the result.
 func (b *bench) aim(ctx context.Context, s *surveyed, opts *Opts) error {
 	opts.report("mapping the projector")
-	if err := b.mapProjector(ctx, s.Calibration); err != nil {
+	cameraBlur := harmlessBlur
+	if s.layout != nil {
+		cameraBlur = s.layout.edge.blur
+	}
+	if err := b.mapProjector(ctx, s.Calibration, cameraBlur); err != nil {
 		return err
 	}
 	opts.report("checking")
@@ -231,7 +235,7 @@ func (b *bench) checkStill(ctx context.Context, s *surveyed) error {
 	if s.layout == nil {
 		return nil
 	}
-	frames, _, err := b.film(ctx, b.flood(0), 1)
+	frames, err := b.film(ctx, b.flood(0), 1)
 	if err != nil {
 		return err
 	}

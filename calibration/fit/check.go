@@ -25,7 +25,7 @@ func Check(ctx context.Context, rig Rig, c *calibration.Calibration, light ...co
 	}
 	defer func() { err = errors.Join(err, b.blackOut()) }()
 	b.wait = patientWait(c, 0)
-	frames, _, err := b.film(ctx, b.flood(0), 1)
+	frames, err := b.film(ctx, b.flood(0), 1)
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func findChip(picture image.Image, chip calibration.Chip) (*layout, error) {
 
 // fitRing fits the chip to a ring of lanes, and judges the result.
 func fitRing(picture image.Image, f *field, r *ring, chip calibration.Chip) (*layout, error) {
-	if r.leaves(f) {
+	if r.cut || r.leaves(f) {
 		return nil, outOfView(nil)
 	}
 	l := nominalLayout(chip)

@@ -10,9 +10,8 @@ import (
 // flasher times how long the camera takes to see the light go on and off.
 type flasher struct {
 	*bench
-	dark, lit float64       // the lanes' mean brightness
-	wobble    float64       // how much that varies from frame to frame
-	period    time.Duration // between frames
+	dark, lit float64 // the lanes' mean brightness
+	wobble    float64 // how much that varies from frame to frame
 }
 
 // measureDelay returns a wait after which a frame shows only the new picture.
@@ -22,7 +21,7 @@ func (f *flasher) measureDelay(ctx context.Context) (time.Duration, error) {
 	const flashes = 6
 	var slowest, blind time.Duration
 	for i := range flashes {
-		phase := f.period * time.Duration(i*5%flashes) / flashes
+		phase := f.period() * time.Duration(i*5%flashes) / flashes
 		if err := f.Clock.SleepUntil(ctx, f.Clock.Now().Add(phase)); err != nil {
 			return 0, err
 		}
@@ -31,12 +30,12 @@ func (f *flasher) measureDelay(ctx context.Context) (time.Duration, error) {
 		if err != nil {
 			return 0, err
 		}
-		blind = max(0, unchanged-2*f.period)
+		blind = max(0, unchanged-2*f.period())
 		if i > 0 {
 			slowest = max(slowest, settled)
 		}
 	}
-	return slowest + max(f.period/4, slowest/20), nil
+	return slowest + max(f.period()/4, slowest/20), nil
 }
 
 // flash switches the light and watches from the time blind on, skipping ever
@@ -56,16 +55,16 @@ func (f *flasher) flash(ctx context.Context, on bool, blind time.Duration, hasty
 	var times []time.Duration // of the frames past half way
 	var progress []float64
 	for next := blind; len(times) < mostFrames; {
-		frame, arrived, err := f.frame(ctx, shown.Add(next))
+		frame, err := f.frame(ctx, shown.Add(next))
 		if err != nil {
 			return 0, 0, err
 		}
-		elapsed := arrived.Sub(shown)
-		next = elapsed + time.Nanosecond
+		elapsed := f.arrived.Sub(shown)
+		next = elapsed + justAfter
 		if done := (mean(f.patches.read(frame)) - from) / (to - from); done > 0.5 {
 			times, progress = append(times, elapsed), append(progress, done)
 		} else {
-			if elapsed > 2*f.wait+4*f.period {
+			if elapsed > 2*f.wait+4*f.period() {
 				return 0, 0, retry{unsteadyDelay()}
 			}
 			unchanged, times, progress = elapsed, nil, nil
@@ -82,19 +81,4 @@ func (f *flasher) flash(ctx context.Context, on bool, blind time.Duration, hasty
 		first--
 	}
 	return unchanged, times[first], nil
-}
-
-// framePeriod returns the usual time between successive frames. The mean is
-// used if they arrive in bursts.
-func framePeriod(series ...[]time.Time) time.Duration {
-	var gaps []float64
-	for _, arrivals := range series {
-		for i := 1; i < len(arrivals); i++ {
-			gaps = append(gaps, float64(arrivals[i].Sub(arrivals[i-1])))
-		}
-	}
-	if median(gaps) < mean(gaps)/2 {
-		return time.Duration(mean(gaps))
-	}
-	return time.Duration(median(gaps))
 }

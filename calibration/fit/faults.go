@@ -21,7 +21,7 @@ func tooDark() error {
 }
 
 func noChip() error {
-	return errors.New("no chip found in the camera's picture: put the whole chip in front of the camera with its lanes empty (`amoebarig align` shows the picture); for a chip without radial lanes, draw them and give --lanes")
+	return errors.New("no chip found in the camera's picture: bring the whole chip into view, sharp and with its lanes empty (`amoebarig align` shows the picture); for a chip without radial lanes, draw them and give --lanes")
 }
 
 func outOfView(lanes []string) error {

@@ -7,6 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/amoebarig/amoebarig/calibration"
 )
 
@@ -23,7 +25,7 @@ type fix struct {
 // against its inverse so that back-light and glare cancel. Their phase at a
 // patch gives its projector coordinate: roughly from stripes wider than the
 // picture, then ever more finely from narrower ones.
-func (b *bench) mapProjector(ctx context.Context, c *calibration.Calibration) error {
+func (b *bench) mapProjector(ctx context.Context, c *calibration.Calibration, cameraBlur float64) error {
 	size := b.Display.Bounds().Size()
 	fixes := slices.Repeat([]fix{{pixel: [2]float64{float64(size.X) / 2, float64(size.Y) / 2}}}, len(b.patches))
 	period := 1.25 * float64(max(size.X, size.Y))
@@ -35,8 +37,9 @@ func (b *bench) mapProjector(ctx context.Context, c *calibration.Calibration) er
 	period /= 5
 	sightings, contrast := b.sightings(fixes)
 	if contrast < 0.15*b.swing || len(sightings) < 24 {
-		return outOfBeam(nil) // only scattered light reaches the lanes
+		return retry{outOfBeam(nil)} // only scattered light reaches the lanes
 	}
+	fullContrast := mean(mapped(fixes, func(f fix) float64 { return f.contrast[0] }))
 	optics := newOptics(size, sightings)
 	widths := pixelWidths(optics, c.Lanes)
 	if width := median(widths); width < narrowestInProjector/2 {
@@ -56,11 +59,49 @@ func (b *bench) mapProjector(ctx context.Context, c *calibration.Calibration) er
 		}
 		var left float64
 		if sightings, left = b.sightings(fixes); left < 0.25*contrast {
-			return projectorOutOfFocus()
+			return retry{projectorOutOfFocus()}
 		}
 		optics = refitOptics(optics, sightings)
 	}
-	return adoptProjector(c, optics, sightings)
+	if err := adoptProjector(c, optics, sightings); err != nil {
+		return err
+	}
+	return b.checkFocus(ctx, c, fullContrast, cameraBlur)
+}
+
+// checkFocus finds the projector's blur from how much of their contrast stripes
+// keep when they are about as narrow as a lane. Some of the loss is the
+// camera's, whose blur is given in its own pixels.
+func (b *bench) checkFocus(ctx context.Context, c *calibration.Calibration, fullContrast, cameraBlur float64) error {
+	width := median(pixelWidths(*c.Projector, c.Lanes))
+	zoom := width / median(pixelWidths(c.Camera, c.Lanes))
+	period := max(8, 2*width)
+	canvas := image.NewRGBA(image.Rectangle{Max: c.Projector.Size})
+	var frames []image.Image
+	for _, shift := range []float64{0, math.Pi} {
+		b.paintStripes(canvas, 0, period, shift)
+		next, err := b.film(ctx, canvas, 1)
+		if err != nil {
+			return err
+		}
+		frames = append(frames, next[0])
+	}
+	var waves, levels []float64
+	for _, p := range b.patches {
+		for i := 0; i < len(p.pixels); i += 3 {
+			pixel := p.pixels[i]
+			waves = append(waves, math.Cos(2*math.Pi*c.Projector.Project(c.Camera.Unproject(centreOf(pixel))).X/period))
+			levels = append(levels, brightnessAt(frames[0], pixel)-brightnessAt(frames[1], pixel))
+		}
+	}
+	_, contrast := stat.LinearRegression(waves, levels, nil, false)
+
+	// JPEG keeps colour at half the resolution, which adds about a pixel.
+	allowed := math.Hypot(max(harmlessBlur, mostBlur*width), zoom*math.Hypot(cameraBlur, 1))
+	if contrast < fullContrast*math.Exp(-2*math.Pow(math.Pi*allowed/period, 2)) {
+		return retry{projectorOutOfFocus()}
+	}
+	return nil
 }
 
 // readStripes moves each fix to the nearest position that has the phase seen
@@ -156,7 +197,7 @@ func adoptProjector(c *calibration.Calibration, optics calibration.Optics, sight
 	}
 	heldOut, strays := estimate(misses)
 	widths := pixelWidths(optics, c.Lanes)
-	if !(heldOut.RMS < max(0.7, 0.06*median(widths))) || strays > 0.15 || len(misses) < 12 {
+	if !(heldOut.RMS < max(1.2, 0.1*median(widths))) || strays > 0.15 || len(misses) < 12 {
 		return retry{poorProjectorFit(heldOut.RMS)}
 	}
 	if cut := lanesOutside(optics, c.Lanes, 0); len(cut) > 0 {

@@ -184,9 +184,9 @@ func whyNoChip(picture image.Image, f *field, chip calibration.Chip) error {
 // little more smoothing flattens them. It is 0 for a picture without edges.
 func pictureBlur(f *field) float64 {
 	const fine, coarse = 1.5, 4.0
-	noise, steep := gradientOf(f, 1, fine).quantiles()
-	_, flattened := gradientOf(f, 1, coarse).quantiles()
-	if steep < 8*noise || steep < greyLevel/2 {
+	steepest := func(smoothing float64) float64 { return quantile(gradientOf(f, 1, smoothing).sample(200000), 0.9999) }
+	steep, flattened := steepest(fine), steepest(coarse)
+	if flattened < greyLevel/2 {
 		return 0
 	}
 	// An edge's slope is inversely proportional to its whole blur.

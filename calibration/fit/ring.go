@@ -13,14 +13,16 @@ type ring struct {
 	depth  float64    // the length of a lane, in pixels
 	pitch  float64    // the angle from lane to lane
 	votes  int        // how many spokes stand one pitch from the next
+	cut    bool       // most spokes run out of the picture, and the rim is unknown
 }
 
 // ringOf measures the ring that a wheel's spokes make, if they are regular.
 func ringOf(w wheel, spokes []segment, f *field) (ring, bool) {
 	r := ring{centre: w.centre}
 	whole := filtered(spokes, func(s segment) bool { return f.holds(w.centre.Add(w.outerEnd(s)), 3+s.length/20) })
-	if len(whole) < fewestSpokes {
-		return r, false
+	if r.cut = len(whole) < fewestSpokes || 2*len(whole) < len(spokes); r.cut {
+		regular := r.findPitch(w, spokes)
+		return r, regular && 2*len(whole) < len(spokes)
 	}
 	r.fitRim(mapped(whole, w.outerEnd))
 	whole = filtered(whole, func(s segment) bool {
@@ -28,10 +30,15 @@ func ringOf(w wheel, spokes []segment, f *field) (ring, bool) {
 		return math.Abs(end.Length()-r.radius(bearing(end))) < 2+0.03*r.rim[0]
 	})
 	r.depth = quantile(mapped(whole, func(s segment) float64 { return s.length }), 0.7)
+	regular := r.findPitch(w, whole)
+	return r, regular && r.pitch*r.rim[0] > 2
+}
 
+// findPitch reports whether most spokes stand evenly apart.
+func (r *ring) findPitch(w wheel, spokes []segment) bool {
 	var gaps []float64
 	for _, rising := range []bool{true, false} {
-		sides := filtered(whole, func(s segment) bool { return w.rises(s) == rising })
+		sides := filtered(spokes, func(s segment) bool { return w.rises(s) == rising })
 		angles := mapped(sides, func(s segment) float64 { return bearing(w.outerEnd(s)) })
 		slices.Sort(angles)
 		for i := 1; i < len(angles); i++ {
@@ -41,7 +48,7 @@ func ringOf(w wheel, spokes []segment, f *field) (ring, bool) {
 	usual := quantile(gaps, 0.35)
 	regular := filtered(gaps, func(gap float64) bool { return math.Abs(gap-usual) < 0.3*usual })
 	r.pitch, r.votes = mean(regular), len(regular)
-	return r, r.votes >= 6 && 2*r.votes > len(gaps) && r.pitch*r.rim[0] > 2
+	return r.votes >= 6 && 2*r.votes > len(gaps)
 }
 
 // fitRim fits the rim to the ends of spokes, of which dust cuts some short.

@@ -56,14 +56,13 @@ func gradientOf(f *field, shrink int, smoothing float64) *gradient {
 	return &gradient{m.Cols(), m.Rows(), slices.Clone(floatsIn(&dx)), slices.Clone(floatsIn(&dy)), slices.Clone(floatsIn(&size))}
 }
 
-// quantiles returns the slope that is typical, which is noise, and that of the
-// steepest edges.
-func (g *gradient) quantiles() (typical, steep float64) {
+// sample returns about so many of the slopes' sizes.
+func (g *gradient) sample(count int) []float64 {
 	var sizes []float64
-	for i := 0; i < len(g.size); i += len(g.size)/20000*2 + 1 {
+	for i := 0; i < len(g.size); i += len(g.size)/(2*count)*2 + 1 {
 		sizes = append(sizes, float64(g.size[i]))
 	}
-	return quantile(sizes, 0.35), quantile(sizes, 0.999)
+	return sizes
 }
 
 // findSegments returns the strongest straight edges, strongest first. An edge
@@ -71,8 +70,9 @@ func (g *gradient) quantiles() (typical, steep float64) {
 // brightness nor polarity matters.
 func findSegments(f *field, shrink int) []segment {
 	g := gradientOf(f, shrink, 0.7)
-	typical, steep := g.quantiles()
-	floor := float32(max(min(3*typical, steep/5), steep/40, 1e-6))
+	sizes := g.sample(10000)
+	noise, steep := quantile(sizes, 0.35), quantile(sizes, 0.999)
+	floor := float32(max(min(3*noise, steep/5), steep/40, 1e-6))
 	var seeds []int
 	for i, size := range g.size {
 		if size > 1.5*floor && g.isPeak(i) {
