@@ -24,7 +24,7 @@ func Serve() error {
 	if err != nil {
 		return errors.New("the capture worker is started by the program itself, not by hand")
 	}
-	defer parent.Close()
+	defer func() { _ = parent.Close() }()
 	// A service manager signals every process at once, but the parent decides when capture ends.
 	signal.Ignore(syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	return capture.Serve(parent)
@@ -37,7 +37,7 @@ func launch(command []string, kind capture.Kind) (net.Conn, func() string, error
 	if err != nil {
 		return nil, nil, err
 	}
-	defer theirs.Close()
+	defer func() { _ = theirs.Close() }()
 	var finish func() string
 	if len(command) == 0 {
 		finish, err = launchGoroutine(theirs)
@@ -57,7 +57,7 @@ func socketPair() (net.Conn, *os.File, error) {
 	}
 	_ = syscall.SetsockoptInt(ends[1], syscall.SOL_SOCKET, syscall.SO_SNDBUF, 4<<20) // only for speed
 	ours, theirs := os.NewFile(uintptr(ends[0]), "capture"), os.NewFile(uintptr(ends[1]), "capture")
-	defer ours.Close()
+	defer func() { _ = ours.Close() }()
 	conn, err := net.FileConn(ours)
 	if err != nil {
 		return nil, nil, errors.Join(err, theirs.Close())
@@ -72,7 +72,7 @@ func launchGoroutine(socket *os.File) (func() string, error) {
 	}
 	var served sync.WaitGroup
 	served.Go(func() {
-		defer parent.Close()
+		defer func() { _ = parent.Close() }()
 		_ = capture.Serve(parent) // It fails only if the other end hangs up at once.
 	})
 	return func() string { served.Wait(); return "" }, nil

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// NoConsole, as Opts.Console, leaves every text console alone.
+// NoConsole is the value of Opts.Console that leaves every text console alone.
 const NoConsole = "off"
 
 // Requests and values of linux/kd.h.

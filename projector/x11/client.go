@@ -2,7 +2,6 @@ package x11
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -77,7 +76,7 @@ func dial(display string) (*client, error) {
 		case hungUp(err) && time.Now().Before(deadline):
 			continue // A server that is resetting after its last client drops newcomers.
 		case strings.Contains(err.Error(), "authentication refused"):
-			return nil, fmt.Errorf("X display %s refuses this user: run as the user who is logged in there, or set XAUTHORITY to that user's file", display)
+			return nil, fmt.Errorf("the X display %s refuses this user: run as the user who is logged in there, or set XAUTHORITY to that user's file", display)
 		}
 		return nil, fmt.Errorf("cannot reach X display %s (%w): check its name and that the X server is running", display, err)
 	}
@@ -93,7 +92,7 @@ func greet(at address) (*client, error) {
 		return nil, err
 	}
 	c := &client{socket: &socket{Conn: conn, greeting: at.greeting(conn.RemoteAddr())}}
-	c.allow(patience)
+	c.allow()
 	if c.Conn, err = xgb.NewConnNet(c.socket); err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
@@ -133,8 +132,8 @@ func (c *client) findExtensions() error {
 
 func (c *client) has(extension string) bool { return c.Extensions[extension] != 0 }
 
-// allow drops the connection unless rest is called within d.
-func (c *client) allow(d time.Duration) { _ = c.socket.SetDeadline(time.Now().Add(d)) }
+// allow drops the connection unless rest is called within patience.
+func (c *client) allow() { _ = c.socket.SetDeadline(time.Now().Add(patience)) }
 
 func (c *client) rest() { _ = c.socket.SetDeadline(time.Time{}) }
 
@@ -158,14 +157,6 @@ func (c *client) atom(name string) (xproto.Atom, error) {
 // setText stores a property of a window.
 func (c *client) setText(window xproto.Window, property xproto.Atom, text string) {
 	xproto.ChangeProperty(c.Conn, xproto.PropModeReplace, window, property, xproto.AtomString, 8, uint32(len(text)), []byte(text))
-}
-
-func (c *client) setNumber(window xproto.Window, name string, number uint32) error {
-	property, err := c.atom(name)
-	if err == nil {
-		xproto.ChangeProperty(c.Conn, xproto.PropModeReplace, window, property, xproto.AtomCardinal, 32, 1, binary.LittleEndian.AppendUint32(nil, number))
-	}
-	return err
 }
 
 // askText requests a property that setText stored.

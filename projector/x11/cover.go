@@ -86,10 +86,15 @@ func (c *client) label(cover xproto.Window, output string) error {
 	if err != nil {
 		return err
 	}
+	bypass, err := c.atom("_NET_WM_BYPASS_COMPOSITOR")
+	if err != nil {
+		return err
+	}
 	c.setText(cover, mark, output)
 	c.setText(cover, xproto.AtomWmName, "amoebarig")
 	c.setText(cover, xproto.AtomWmClass, "amoebarig\x00amoebarig\x00")
-	return c.setNumber(cover, "_NET_WM_BYPASS_COMPOSITOR", 1)
+	xproto.ChangeProperty(c.Conn, xproto.PropModeReplace, cover, bypass, xproto.AtomCardinal, 32, 1, []byte{1, 0, 0, 0})
+	return nil
 }
 
 // covers returns the covers on the screen, by the names of their outputs.

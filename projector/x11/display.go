@@ -107,7 +107,7 @@ func (d *Display) onOutput(work func(*window) error) error {
 		d.window = w
 	}
 	w := d.window
-	w.allow(patience)
+	w.allow()
 	defer w.rest()
 	err := w.follow(d.picture)
 	if err == nil {
@@ -166,7 +166,7 @@ func (d *Display) shutDown() error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.window != nil {
-		d.window.allow(patience)
+		d.window.allow()
 		_ = d.window.hide() // This only waits for the black: closing takes the mask window away too.
 		d.window.close()
 	}

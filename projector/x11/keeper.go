@@ -32,7 +32,7 @@ func (c *client) handToKeeper(cover xproto.Window) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	c.close()
 	if err := syscall.SetNonblock(int(file.Fd()), false); err != nil {
 		return err

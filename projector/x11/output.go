@@ -43,7 +43,7 @@ func (c *client) outputs() ([]Output, error) {
 	if err != nil {
 		return nil, err
 	}
-	if outputs := append(connectors, monitors...); len(outputs) > 0 {
+	if outputs := slices.Concat(connectors, monitors); len(outputs) > 0 {
 		return outputs, nil
 	}
 	root, err := xproto.GetGeometry(c.Conn, xproto.Drawable(c.screen.Root)).Reply()

@@ -52,7 +52,7 @@ func (w *window) occupy(o Opts) error {
 	if w.cover, err = layCover(o.Display, w.output); err != nil {
 		return err
 	}
-	w.allow(patience)
+	w.allow()
 	w.removeCovers(old[w.output.Name])
 	w.mask, err = w.blackWindow(w.cover, image.Rectangle{Max: w.output.Area.Size()}, xproto.CwEventMask, xproto.EventMaskExposure)
 	if err != nil {

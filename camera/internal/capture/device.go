@@ -26,11 +26,9 @@ type device struct {
 }
 
 func openDevice(job Job) (source, *Opened, error) {
-	path, err := job.Source, error(nil)
-	if job.Camera != (v4l2.Identity{}) {
-		if path, err = v4l2.Find(path, job.Camera); err != nil {
-			return nil, nil, err
-		}
+	path, err := v4l2.Find(job.Source, job.Camera)
+	if err != nil {
+		return nil, nil, err
 	}
 	node, err := v4l2.Open(path)
 	if err != nil {

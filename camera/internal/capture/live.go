@@ -88,12 +88,12 @@ func (w *worker) serveLive(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	server := liveServer{worker: w, drain: drain{latest: make(chan sighting, 1)}, pending: &Request{}, opened: opened}
-	drained := make(chan error, 1)
-	go func() { drained <- server.drain.run(ctx, s); close(drained) }()
+	drained, closed := make(chan error, 1), make(chan struct{})
+	go func() { drained <- server.drain.run(ctx, s); close(closed) }()
 	err = server.serve(drained)
 	cancel()
 	select {
-	case <-drained:
+	case <-closed:
 	case <-time.After(closingTime):
 	}
 	return err

@@ -78,9 +78,10 @@ func TestLag(t *testing.T) {
 		"with a slower clock":       {40*ms + 10*time.Microsecond, 40 * ms, 30 * ms, false},
 	} {
 		var l lag
-		var behind time.Duration
-		for i := range time.Duration(100_000) {
-			behind = l.behind(time.Hour+i*c.wait, i*c.stampStep, i*c.busy, true)
+		var behind, now, stamp, cpu time.Duration
+		for range 100_000 {
+			now, stamp, cpu = now+c.wait, stamp+c.stampStep, cpu+c.busy
+			behind = l.behind(now, stamp, cpu, true)
 		}
 		if got := behind > c.stampStep; got != c.behind {
 			t.Errorf("%s: it is %v behind", name, behind)

@@ -30,10 +30,10 @@ const (
 )
 
 type capabilities struct {
-	driver             [16]byte
-	card, bus          [32]byte
-	version, all, node uint32
-	_                  [3]uint32
+	_            [16]byte
+	card, bus    [32]byte
+	_, all, node uint32
+	_            [3]uint32
 }
 
 type format struct {
@@ -98,7 +98,8 @@ func Open(path string) (*Device, error) {
 	}
 	d := &Device{fd: fd}
 	if err := d.identify(path); err != nil {
-		return nil, errors.Join(err, d.Close())
+		d.Close()
+		return nil, err
 	}
 	return d, nil
 }
@@ -122,7 +123,7 @@ func (d *Device) identify(path string) error {
 }
 
 // Close closes the device.
-func (d *Device) Close() error { return unix.Close(d.fd) }
+func (d *Device) Close() { _ = unix.Close(d.fd) }
 
 // Format returns the picture size and the pixel format that the device is set to.
 func (d *Device) Format() (size image.Point, fourCC uint32, err error) {

@@ -31,17 +31,17 @@ func Describe(path string) (model string, captures bool) {
 	if udev, err := os.ReadFile("/run/udev/data/c" + attribute(path, "dev")); err == nil {
 		return attribute(path, "name"), bytes.Contains(udev, []byte("ID_V4L_CAPABILITIES=:capture:"))
 	}
-	camera, err := Identify(path)
+	camera, err := identityAt(path)
 	return cmp.Or(camera.Card, attribute(path, "name")), err == nil || errors.Is(err, fs.ErrPermission)
 }
 
-// Identify returns the identity of the camera at path.
-func Identify(path string) (Identity, error) {
+func identityAt(path string) (Identity, error) {
 	d, err := Open(path)
 	if err != nil {
 		return Identity{}, err
 	}
-	return d.Identity, d.Close()
+	defer d.Close()
+	return d.Identity, nil
 }
 
 // Nodes lists the video nodes of this machine, each by its most lasting name.
@@ -58,15 +58,18 @@ func Nodes() []string {
 }
 
 // Find returns the node of a camera that was once at path. After a USB reset it may have another
-// number, and another camera may have its old one.
+// number, and another camera may have its old one. The zero Identity is whatever is at path.
 func Find(path string, camera Identity) (string, error) {
-	there, err := Identify(path)
+	if camera == (Identity{}) {
+		return path, nil
+	}
+	there, err := identityAt(path)
 	followsSerial := strings.Contains(path, "/by-id/")
 	if err == nil && (there == camera || followsSerial && there.Card == camera.Card) {
 		return path, nil
 	}
 	for _, node := range Nodes() {
-		if other, err := Identify(node); err == nil && other == camera {
+		if other, err := identityAt(node); err == nil && other == camera {
 			return node, nil
 		}
 	}
