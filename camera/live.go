@@ -17,6 +17,7 @@ const shortestRetry, longestRetry = 100 * time.Millisecond, 2 * time.Second
 type liveFeed struct {
 	camera  *Camera
 	timeout time.Duration
+	epoch   time.Time // of the worker's clock
 	running sync.WaitGroup
 
 	mu       sync.Mutex
@@ -26,7 +27,7 @@ type liveFeed struct {
 }
 
 func superviseLive(c *Camera, command []string, job capture.Job, first *worker) *liveFeed {
-	l := &liveFeed{camera: c, timeout: job.Timeout, worker: first, replaced: make(chan struct{})}
+	l := &liveFeed{camera: c, timeout: job.Timeout, epoch: capture.Epoch(), worker: first, replaced: make(chan struct{})}
 	if job.Kind == capture.Device {
 		// A camera that comes back has forgotten its settings, and must not choose new ones.
 		job.Camera, job.Settings = first.opened.Camera, first.opened.Locked
@@ -84,7 +85,8 @@ func (l *liveFeed) current() (w *worker, replaced <-chan struct{}, trouble error
 
 // frame waits out the loss of a worker if a new one delivers in time.
 func (l *liveFeed) frame(caller context.Context, after time.Time) (image.Image, time.Time, error) {
-	now, instant := time.Now(), capture.Now()
+	now := time.Now()
+	instant := now.Sub(l.epoch)
 	wait := max(after.Sub(now), -instant)
 	ctx, cancel := context.WithTimeout(caller, max(wait, 0)+l.timeout)
 	defer cancel()

@@ -74,6 +74,20 @@ func TestAFrameForALaterTimeIsWaitedFor(t *testing.T) {
 	}
 }
 
+func TestTheFrameJustAfterAnArrivalIsAnotherOne(t *testing.T) {
+	t.Parallel()
+	c := openCamera(t, camera.Opts{Source: new(netCam).start(t).URL})
+	after, last := time.Now(), 0
+	for range 20 {
+		frame, arrived, err := c.Frame(t.Context(), after)
+		devicetest.Must(t, err)
+		if numberOf(t, frame) <= last {
+			t.Fatalf("frame %d follows frame %d", numberOf(t, frame), last)
+		}
+		after, last = arrived.Add(time.Nanosecond), numberOf(t, frame)
+	}
+}
+
 func TestAFailedWorkerIsReplaced(t *testing.T) {
 	for name, signal := range map[string]syscall.Signal{"aborted": syscall.SIGABRT, "hung": syscall.SIGSTOP} {
 		t.Run(name, func(t *testing.T) {

@@ -8,6 +8,7 @@ package capture
 
 import (
 	"image"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -87,6 +88,17 @@ type Instant = time.Duration
 
 // Now returns the present Instant.
 func Now() Instant { return readClock(unix.CLOCK_MONOTONIC) }
+
+// Epoch returns the time of Instant 0. Conversions must share one Epoch to be exact, or a request
+// for the frame just after an arrival may get that same frame again.
+func Epoch() time.Time {
+	// An interruption between the two readings makes it too early, so the latest of a few is best.
+	var epochs [5]time.Time
+	for i := range epochs {
+		epochs[i] = time.Now().Add(-Now())
+	}
+	return slices.MaxFunc(epochs[:], time.Time.Compare)
+}
 
 func readClock(clock int32) time.Duration {
 	var t unix.Timespec
