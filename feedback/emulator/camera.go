@@ -9,8 +9,8 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 )
 
-// camera holds what is needed to draw frames.
-type camera struct {
+// imager holds what is needed to draw frames.
+type imager struct {
 	*setup
 	film  *film
 	grain grain
@@ -31,18 +31,18 @@ type view struct {
 	hand     float64 // the share of the chip that is hidden
 }
 
-func newCamera(s *setup) *camera {
-	return &camera{setup: s, film: newFilm(s.scene), grain: newGrain(s.seed, s.scene.Noise, s.camera.size.X), beam: newBeam(s)}
+func newImager(s *setup) *imager {
+	return &imager{setup: s, film: newFilm(s.scene), grain: newGrain(s.seed, s.scene.Noise, s.camera.size.X), beam: newBeam(s)}
 }
 
 // exposed returns when the exposure of a frame began and ended.
-func (c *camera) exposed(arrival time.Duration) (start, end time.Duration) {
+func (c *imager) exposed(arrival time.Duration) (start, end time.Duration) {
 	end = arrival - c.scene.Delay
 	return end - c.scene.FramePeriod/2, end
 }
 
 // shoot draws a frame.
-func (c *camera) shoot(v view, lighting *screen) *image.RGBA {
+func (c *imager) shoot(v view, lighting *screen) *image.RGBA {
 	if c.backdrop == nil || v.pose != c.pose || v.droplets != c.droplets {
 		c.backdrop, c.pose, c.droplets = newBackdrop(c.setup, newPlacement(v.pose), v.droplets), v.pose, v.droplets
 	}
@@ -79,7 +79,7 @@ func (c *camera) shoot(v view, lighting *screen) *image.RGBA {
 }
 
 // drawOrganism draws a body whose thickness pulses, each branch a little out of step with the hub.
-func (c *camera) drawOrganism(e *exposure, v view) {
+func (c *imager) drawOrganism(e *exposure, v view) {
 	if v.x == nil {
 		return
 	}
@@ -112,7 +112,7 @@ func (r *Rig) Frame(ctx context.Context, after time.Time) (image.Image, time.Tim
 	if err := r.cameraFailure(ctx); err != nil {
 		return nil, time.Time{}, err
 	}
-	return r.lens.shoot(r.view(), &r.screen), r.start.Add(r.now), nil
+	return r.imager.shoot(r.view(), &r.screen), r.start.Add(r.now), nil
 }
 
 func (r *Rig) cameraFailure(ctx context.Context) error {

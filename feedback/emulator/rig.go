@@ -33,7 +33,7 @@ type Rig struct {
 	shining  slide // what the culture's light was worked out from
 	restored restoredLight
 	culture  *culture
-	lens     *camera
+	imager   *imager
 }
 
 // New builds a rig. Its lanes are empty, its projector is black and its wired
@@ -50,7 +50,7 @@ func New(o Opts) (*Rig, error) {
 	s := newSetup(o)
 	r := &Rig{
 		setup: s, speed: o.Speed, powerCut: o.PowerCut, wiring: o.Wiring, start: o.Start,
-		faults: newSchedule(o), culture: culture, lens: newCamera(s),
+		faults: newSchedule(o), culture: culture, imager: newImager(s),
 		screen: screen{bounds: image.Rectangle{Max: o.Projector}, history: []lighting{{}}},
 	}
 	r.pins = newPins(r)
@@ -89,7 +89,7 @@ func (r *Rig) refresh() {
 		l.slide = r.screen.given
 	}
 	r.screen.light(l)
-	oldest, _ := r.lens.exposed(r.now)
+	oldest, _ := r.imager.exposed(r.now)
 	r.screen.forget(oldest)
 
 	layout := r.faults.layout(r.setup, r.age())

@@ -173,6 +173,19 @@ func TestSaysWhenTheRunsCannotTell(t *testing.T) {
 	}
 }
 
+func TestAnOrganismThatGrowsInTheLightIsNotFitted(t *testing.T) {
+	e := usual(func(e *experiment) { e.light = func(lit model.Pattern) { clear(lit) } })
+	steps := e.run(t, 1)
+	for _, step := range steps {
+		for lane := range step.Lit {
+			step.Lit[lane] = true // The record says lit, and the organism felt nothing.
+		}
+	}
+	if got := e.fit(t, steps).DeltaOut; got.Known || !strings.Contains(got.Doubt, "do not retreat") {
+		t.Errorf("the retreat is %+v", got)
+	}
+}
+
 func TestMoreRunsNarrowTheInterval(t *testing.T) {
 	e := usual(func(e *experiment) { e.cities, e.lasts = 4, 6*time.Minute })
 	var runs [][]feedback.Step
