@@ -91,12 +91,12 @@ func (m *Meter) findBodies(frame image.Image, p calibration.Pose, found func(lan
 		return err
 	}
 	for _, g := range m.grids {
-		g.read(&m.raster, light)
+		m.finder.scout(&m.raster, g, light)
 	}
-	limits := m.finder.findLimits(m.grids, light)
-	view := obstruction{raster: &m.raster, light: light}
+	limits := m.finder.findLimits(m.grids, light.grey)
+	view := obstruction{raster: &m.raster, light: light, lanes: make([]laneView, 0, len(m.grids))}
 	for lane, g := range m.grids {
-		b := m.finder.find(g, limits)
+		b := m.finder.find(&m.raster, g, light, limits)
 		view.inspect(g, &m.scene.walls[lane], b)
 		found(lane, b)
 	}

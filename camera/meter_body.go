@@ -2,8 +2,8 @@ package camera
 
 // body is the organism in one lane.
 type body struct {
-	*grid
-	covered []float32 // the share of each cell
+	strip
+	covered []float32 // the share of each cell of the strip
 	spans   []span
 	limits  limits
 	profile []rowCover // scratch space for reach
@@ -17,11 +17,16 @@ type bodyFinder struct {
 	queue  []int32
 }
 
-func (f *bodyFinder) find(g *grid, l limits) *body {
-	f.grid, f.limits = g, l
-	f.spans = findPatches(f.spans[:0], g, l.faint)
-	classifyPatches(f.spans, g, l)
-	f.covered, f.seen = resized(f.covered, len(g.signal)), resized(f.seen, len(g.signal))
+func (f *bodyFinder) find(frame *raster, g *grid, light *light, l limits) *body {
+	f.limits = l
+	f.read(frame, g, light, l)
+	for range l.smoothings {
+		f.values = resized(f.values, len(f.signal))
+		f.smooth(f.values)
+	}
+	f.spans = findPatches(f.spans[:0], &f.strip, l.faint)
+	classifyPatches(f.spans, &f.strip, l)
+	f.covered, f.seen = resized(f.covered, len(f.signal)), resized(f.seen, len(f.signal))
 	clear(f.covered)
 	for _, s := range f.spans {
 		if f.spans[s.patch].kind >= island {
@@ -32,40 +37,52 @@ func (f *bodyFinder) find(g *grid, l limits) *body {
 	}
 	f.fillUnderDust()
 	f.trimFringe()
-	for _, s := range g.standIns {
-		f.covered[s.cell] = f.covered[s.probe]
-	}
 	return &f.body
 }
 
 // fillUnderDust covers small dark or bright spots that lie on the organism.
 func (f *bodyFinder) fillUnderDust() {
 	clear(f.seen)
-	hidden := func(cell int32) bool { return f.covered[cell] == 0 && abs32(f.dimmed[cell]) > 0.12 }
+	largest := min(f.width*f.width, 0.15*float64(len(f.probes)))
 	for start := range int32(len(f.covered)) {
-		if !hidden(start) || f.seen[start] {
+		if !f.veiled(start) || f.seen[start] {
 			continue
 		}
-		spot, onBody := append(f.queue[:0], start), 0
-		f.seen[start] = true
-		for next := 0; next < len(spot); next++ {
-			for _, n := range f.neighbours(spot[next]) {
-				switch {
-				case f.covered[n] > 0:
-					onBody++
-				case !hidden(n):
-					onBody--
-				case !f.seen[n]:
-					f.seen[n], spot = true, append(spot, n)
-				}
-			}
-		}
-		if f.queue = spot; onBody > 0 && float64(len(spot)) <= min(f.width*f.width, 0.15*float64(len(f.covered))) {
-			for _, cell := range spot {
+		if onBody := f.traceSpot(start); onBody && float64(len(f.queue)) <= largest {
+			for _, cell := range f.queue {
 				f.covered[cell], f.signal[cell] = 1, 0
 			}
 		}
 	}
+}
+
+// veiled reports a cell that looks like neither the organism nor bare agar.
+func (f *bodyFinder) veiled(cell int32) bool {
+	return f.covered[cell] == 0 && abs32(f.dimmed[cell]) > 0.12
+}
+
+// traceSpot puts a spot of veiled cells in the queue, and reports whether most of
+// its border is organism. The far end counts against it, since a smudge between a
+// front and the tip borders on nothing else.
+func (f *bodyFinder) traceSpot(start int32) bool {
+	votes := 0
+	f.seen[start], f.queue = true, append(f.queue[:0], start)
+	for next := 0; next < len(f.queue); next++ {
+		if int(f.queue[next]) >= len(f.covered)-f.cols {
+			votes -= 3
+		}
+		for _, n := range f.neighbours(f.queue[next]) {
+			switch {
+			case f.covered[n] > 0:
+				votes += 2
+			case !f.veiled(n):
+				votes -= 2
+			case !f.seen[n]:
+				f.seen[n], f.queue = true, append(f.queue, n)
+			}
+		}
+	}
+	return votes > 0
 }
 
 // trimFringe takes away what blur has added around the body. Near bare agar a
@@ -119,9 +136,12 @@ func (f *bodyFinder) appendRim(rim []int32) []int32 {
 // appendTip appends the last cells of the lane if they are only the blur of a
 // front, which has come too near the tip to leave any cell bare.
 func (f *bodyFinder) appendTip(rim []int32) []int32 {
-	for _, p := range f.probes[max(len(f.probes)-f.cols, 0):] {
-		if f.covered[p.cell] > 0 && !f.seen[p.cell] && f.height(p.cell) < 0.55 {
-			f.seen[p.cell], rim = true, append(rim, p.cell)
+	if f.bottom < f.rows {
+		return rim
+	}
+	for cell := int32(len(f.covered) - f.cols); int(cell) < len(f.covered); cell++ {
+		if f.covered[cell] > 0 && !f.seen[cell] && f.signal[cell] > 0 && f.height(cell) < 0.55 {
+			f.seen[cell], rim = true, append(rim, cell)
 		}
 	}
 	return rim
@@ -130,8 +150,8 @@ func (f *bodyFinder) appendTip(rim []int32) []int32 {
 // height returns how far up the body's edge a cell lies, from 0 to 1.
 func (f *bodyFinder) height(cell int32) float32 {
 	const clearly, mostApart = 0.08, 0.5
-	top := f.summit(cell)
-	height := f.signal[cell] / f.signal[top]
+	top := f.summit(f.source(cell))
+	height := f.signal[cell] / atLeast(f.signal[top], f.signal[cell])
 	switch dimmed := abs32(f.dimmed[top]); {
 	case f.signal[top] < f.limits.solid && dimmed < f.signal[top]/4:
 		return 0 // a ripple of colour alone, as JPEG leaves beside an edge
@@ -164,11 +184,26 @@ func (b *body) occupancy(mode Mode) float64 {
 	if mode == Reach {
 		return b.reach()
 	}
-	var covered, all float32
-	for cell, share := range b.share {
-		covered, all = covered+share*b.covered[cell], all+share
+	covered := b.before[b.top]
+	for cell, share := range b.share[b.top*b.cols : b.bottom*b.cols] {
+		covered += share * b.covered[cell]
 	}
-	return float64(covered / all)
+	// Rounding must not keep a full lane from reading 1.
+	if x := float64(covered / b.before[b.rows]); x < 1-1e-5 {
+		return x
+	}
+	return 1
+}
+
+// coveredAt returns the covered share of any cell of the grid.
+func (b *body) coveredAt(row, col int) float32 {
+	switch {
+	case row < b.top:
+		return 1
+	case row >= b.bottom:
+		return 0
+	}
+	return b.covered[(row-b.top)*b.cols+col]
 }
 
 // stained returns the share of the grid in dark patches that are not organism.
@@ -180,5 +215,5 @@ func (b *body) stained() float32 {
 			cells += s.cells
 		}
 	}
-	return float32(cells) / float32(len(b.covered))
+	return float32(cells) / float32(len(b.probes))
 }

@@ -20,28 +20,31 @@ type grid struct {
 	fringe               int     // cells over which blur spreads the organism's edge
 	drawn, open          bool    // open says that the root is no wall
 
-	share    []float32 // of each cell in the lane's area
-	probes   []probe   // the cells that are read, in order
-	standIns []standIn // the others
+	share  []float32 // of each cell in the lane's area
+	before []float32 // the share of all the rows before each row, and of all
+	probes []probe   // of each cell
+	// scouts are a lattice of one probe in six, in the order of their cells.
+	scouts []probe
 
 	// What the present frame shows.
-	warp   warp
-	signal []float32 // how much like the organism each cell looks; 0 for bare agar
-	dimmed []float32 // the share of its brightness that each cell has lost
-	shaded float32   // the share of the lane that is dark and colourless
+	warp    warp
+	scouted []float32 // the signals of the scouts
+	shaded  float32   // the share of the lane that is dark and colourless
 }
 
-// probe is a cell in which the picture of the empty lanes shows plain agar.
+// probe is where a cell is read. That is its centre if the picture of the empty
+// lanes shows plain agar there. A cell at a wall or under dust has the probe of
+// the nearest such cell.
 type probe struct {
-	cell int32
-	x, y float32 // in that picture
-	// One over its colour there, and over its luma.
+	cell int32   // whose centre it is
+	x, y float32 // in the picture of the empty lanes
+	// One over the colour there, and over its luma.
 	inverse     rgb
 	inverseLuma float32
 }
 
-// standIn lets a cell at a wall or under dust read as the nearest probe does.
-type standIn struct{ cell, probe int32 }
+// scoutRows is the distance from one row of scouts to the next.
+const scoutRows = 3
 
 func newGrid(cal *calibration.Calibration, index int, s *scene, empty *raster) (*grid, error) {
 	const wantedCells = 1600
@@ -57,12 +60,13 @@ func newGrid(cal *calibration.Calibration, index int, s *scene, empty *raster) (
 
 	layout := gridLayout{grid: g, scene: s, empty: empty}
 	layout.survey(min(max(1.2, 1.1*s.blur)/scale, laneWidth(lane)/3))
+	layout.calm()
 	layout.openRoot(int(math.Ceil((2*s.blur + 1) / pixels)))
 	layout.assign()
-	if len(g.probes) == 0 {
+	if len(g.scouts) == 0 {
 		return nil, fmt.Errorf("lane %q is too small to measure, or lies outside the picture: move the camera closer, and run `amoebarig calibrate` again", lane.Name)
 	}
-	g.signal, g.dimmed = make([]float32, len(g.share)), make([]float32, len(g.share))
+	g.scouted = make([]float32, len(g.scouts))
 	return g, nil
 }
 
@@ -97,23 +101,22 @@ func (g *grid) position(p calibration.Point) (row, col float64) {
 	return p.Dot(g.down) / g.down.Dot(g.down), p.Dot(g.across) / g.across.Dot(g.across)
 }
 
-// neighbours returns the four cells beside one. At the border of the grid the
-// cell itself stands for those that are missing.
-func (g *grid) neighbours(cell int32) [4]int32 {
-	cols := int32(g.cols)
-	n := [4]int32{cell - cols, cell + cols, cell - 1, cell + 1}
-	if n[0] < 0 {
-		n[0] = cell
+// neighbours returns the four cells beside one, in a block of whole rows. At its
+// border the cell itself stands for those that are missing.
+func neighbours(cell, cols, cells int32) (n [4]int32) {
+	n = [4]int32{cell, cell, cell, cell}
+	if cell >= cols {
+		n[0] -= cols
 	}
-	if int(n[1]) >= len(g.share) {
-		n[1] = cell
+	if cell+cols < cells {
+		n[1] += cols
 	}
 	col := cell % cols
-	if col == 0 {
-		n[2] = cell
+	if col > 0 {
+		n[2]--
 	}
-	if col == cols-1 {
-		n[3] = cell
+	if col < cols-1 {
+		n[3]++
 	}
 	return n
 }
@@ -146,11 +149,11 @@ func (g *grid) place(optics calibration.Optics, p calibration.Pose, bounds image
 		return box, true
 	}
 	// A region on open agar may lose its margin, but a lane must keep its tip.
-	outside, allowed := 0, len(g.probes)/50
+	outside, allowed := 0, len(g.scouts)/50
 	if g.drawn {
-		allowed = len(g.probes) / 4
+		allowed = len(g.scouts) / 4
 	}
-	for _, probe := range g.probes {
+	for _, probe := range g.scouts {
 		if x, y := g.warp.apply(probe.x, probe.y); !holds(bounds, calibration.Point{X: float64(x), Y: float64(y)}) {
 			outside++
 		}

@@ -1,9 +1,6 @@
 package camera
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // lampFinder tells how the lamp and the white balance have changed.
 //
@@ -12,6 +9,7 @@ import (
 // near the tips, and the surround says roughly where that peak must lie. If
 // there is none, every lane is covered and the surround alone decides.
 type lampFinder struct {
+	probes  []probe
 	samples []lampSample
 	each    int // of them in a lane
 	bare    channels
@@ -41,26 +39,27 @@ func (f *lampFinder) find(frame *raster, s *scene, grids []*grid, surround rgb) 
 	return l
 }
 
-// sample reads a few thousand cells, and reports whether they have any colour.
+// sample reads some of the scouts, and reports whether they have any colour.
 func (f *lampFinder) sample(frame *raster, grids []*grid) (colourful bool) {
-	const wanted = 3000
+	const wanted = 1500
 	l := &f.light
 	f.each = max(wanted/len(grids), 16)
 	f.samples, f.values = f.samples[:0], f.values[:0]
 	coloured, white := 0, 0
 	for _, g := range grids {
+		f.probes = f.probes[:0]
 		for k := range f.each {
-			// Steps of the golden ratio fall in step with no row or column.
-			_, along := math.Modf(float64(k) * math.Phi)
-			p := &g.probes[int(along*float64(len(g.probes)))]
-			c := frame.at(g.warp.apply(p.x, p.y))
+			f.probes = append(f.probes, g.scouts[int(goldenStep(k)*float64(len(g.scouts)))])
+		}
+		for k, c := range frame.gather(&g.warp, f.probes) {
+			p, along := &f.probes[k], goldenStep(k)
 			lifted := c.plus(l.lift)
 			sample := lampSample{colour: c, ratio: lifted.times(p.inverse), greyRatio: lifted.luma() * p.inverseLuma, weight: float32(along * along)}
 			f.samples, f.values = append(f.samples, sample), append(f.values, sample.greyRatio)
 			if abs32(c.warm()-c.b) > 3 {
 				coloured++
 			}
-			if min(c.r, c.g, c.b) >= clipped {
+			if c.r >= clipped && c.g >= clipped && c.b >= clipped {
 				white++
 			}
 		}
@@ -210,9 +209,9 @@ func (f *lampFinder) organismIsGrey(frame *raster, grids []*grid) bool {
 	}
 	for _, g := range grids {
 		var sum rgb
-		root := g.probes[:min(len(g.probes), g.cols*(g.apron+2))]
-		for _, p := range root {
-			sum = sum.plus(frame.at(g.warp.apply(p.x, p.y)).plus(l.lift).times(p.inverse))
+		root := g.scouts[:min(len(g.scouts), g.cols/2+1)]
+		for i, c := range frame.gather(&g.warp, root) {
+			sum = sum.plus(c.plus(l.lift).times(root[i].inverse))
 		}
 		if t := sum.scaled(1 / float32(len(root))).over(l.gain); g.open && abs32(1-t.warm()) > 0.08 && yellowness(t) < faintestYellow/2 {
 			filled++

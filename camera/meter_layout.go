@@ -1,6 +1,6 @@
 package camera
 
-import "math"
+import "slices"
 
 // gridLayout decides, from the picture of the empty lanes, which cells of a
 // grid can be read.
@@ -29,8 +29,13 @@ func (l *gridLayout) survey(margin float64) {
 		l.colour[cell] = l.empty.atPoint(pixel).plus(l.scene.lift)
 		l.readable[cell] = depth >= margin && holds(l.empty.pixels.Rect, pixel)
 	}
+	l.before = make([]float32, l.rows+1)
 	for cell := range l.share {
 		l.share[cell] /= total
+		l.before[cell/l.cols+1] += l.share[cell]
+	}
+	for row := range l.rows {
+		l.before[row+1] += l.before[row]
 	}
 	// Blocks are small enough for the lamp to be even in each.
 	const block = 40
@@ -61,6 +66,23 @@ func (l *gridLayout) dropBlemishes(top, bottom, left, right int) {
 	}
 }
 
+// calm averages each readable cell with those before and after it in the lane,
+// so that the noise of the one picture does not add to that of every frame.
+func (l *gridLayout) calm() {
+	const mostRows = 2
+	rough := slices.Clone(l.colour)
+	for cell, sum := range rough {
+		count := 1
+		for step := l.cols; step <= mostRows*l.cols && l.readable[cell]; step += l.cols {
+			if cell < step || cell+step >= len(rough) || !l.readable[cell-step] || !l.readable[cell+step] {
+				break
+			}
+			sum, count = sum.plus(rough[cell-step]).plus(rough[cell+step]), count+2
+		}
+		l.colour[cell] = sum.scaled(1 / float32(count))
+	}
+}
+
 // openRoot makes the apron and the first rows readable, against the agar further
 // along the lane: the hub may have held the organism when the picture was taken.
 func (l *gridLayout) openRoot(rows int) {
@@ -88,30 +110,27 @@ func (l *gridLayout) openRoot(rows int) {
 	}
 }
 
-// assign makes probes of the readable cells, and gives each other cell the
-// nearest of them.
+// assign gives each readable cell a probe, and each other cell the nearest one.
 func (l *gridLayout) assign() {
-	source := make([]int32, len(l.share))
+	l.probes = make([]probe, len(l.share))
 	var queue []int32
-	for cell := range int32(len(source)) {
-		source[cell] = -1
-		if !l.readable[cell] {
+	for cell, readable := range l.readable {
+		if !readable {
 			continue
 		}
-		pixel, c := l.scene.optics.Project(l.centre(int(cell))), l.colour[cell]
+		pixel, c := l.scene.optics.Project(l.centre(cell)), l.colour[cell]
 		inverse := neutral(1).over(rgb{max(c.r, 1), max(c.g, 1), max(c.b, 1)})
-		l.probes = append(l.probes, probe{cell, float32(pixel.X), float32(pixel.Y), inverse, 1 / max(c.luma(), 1)})
-		source[cell], queue = cell, append(queue, cell)
+		l.probes[cell] = probe{int32(cell), float32(pixel.X), float32(pixel.Y), inverse, 1 / max(c.luma(), 1)}
+		queue = append(queue, int32(cell))
+		if row, col := cell/l.cols, cell%l.cols; row%scoutRows == 0 && (row/scoutRows+col)%2 == 0 || len(l.share) < 400 {
+			l.scouts = append(l.scouts, l.probes[cell])
+		}
 	}
 	for next := 0; next < len(queue); next++ {
-		for _, n := range l.neighbours(queue[next]) {
-			if source[n] < 0 {
-				source[n], queue = source[queue[next]], append(queue, n)
-				l.standIns = append(l.standIns, standIn{n, source[n]})
+		for _, n := range neighbours(queue[next], int32(l.cols), int32(len(l.share))) {
+			if !l.readable[n] {
+				l.probes[n], l.readable[n], queue = l.probes[queue[next]], true, append(queue, n)
 			}
 		}
 	}
 }
-
-// log32 is the natural logarithm, kept finite for black pixels.
-func log32(v float32) float32 { return float32(math.Log(float64(max(v, 1e-3)))) }

@@ -40,53 +40,41 @@ func yellowness(t rgb) float32 {
 	return warm - t.b - tint*abs32(1-warm)
 }
 
-// read fills in the grid's signal from a frame.
-func (g *grid) read(frame *raster, l *light) {
+// read fills in the signal of each probe, which is 0 for bare agar and grows with
+// the organism, and the share of its brightness that it has lost.
+func (l *light) read(frame *raster, w *warp, probes []probe, signal, dimmed []float32) {
 	if l.grey {
-		g.readGrey(frame, l)
+		l.readGrey(frame, w, probes, signal, dimmed)
 	} else {
-		g.readColour(frame, l)
-	}
-	for _, s := range g.standIns {
-		g.signal[s.cell], g.dimmed[s.cell] = g.signal[s.probe], g.dimmed[s.probe]
+		l.readColour(frame, w, probes, signal, dimmed)
 	}
 }
 
-func (g *grid) readColour(frame *raster, l *light) {
-	const shade = 0.55
+func (l *light) readColour(frame *raster, w *warp, probes []probe, signals, dimmed []float32) {
 	dim, white := neutral(1).over(l.gain), 1/(255+l.lift.r)
 	absorbs := l.agar.b >= 128
-	shaded := 0
-	for i := range g.probes {
-		p := &g.probes[i]
-		k := p.inverse.times(dim)
-		c := frame.at(g.warp.apply(p.x, p.y))
+	for i, c := range frame.gather(w, probes) {
+		k := probes[i].inverse.times(dim)
 		t := c.plus(l.lift).times(rgb{atLeast(k.r, white), atLeast(k.g, white), atLeast(k.b, white)})
-		signal, warm := yellowness(t), t.warm()
+		signal := yellowness(t)
 		// Against bluish agar, white looks yellow: a droplet, or a clipped pixel.
 		// But on bright agar the organism can only take blue away.
-		if absorbs && signal > 1-t.b && (c.b > 0.95*c.warm() || c.r >= clipped) {
+		if absorbs && (c.b > 0.95*c.warm() || c.r >= clipped) && signal > 1-t.b {
 			signal = 1 - t.b
 		}
-		g.signal[p.cell], g.dimmed[p.cell] = signal, 1-t.luma()
-		if warm < shade && signal < faintestYellow {
-			shaded++
-		}
+		signals[i], dimmed[i] = signal, 1-t.luma()
 	}
-	g.shaded = float32(shaded) / float32(len(g.probes))
 }
 
-func (g *grid) readGrey(frame *raster, l *light) {
+func (l *light) readGrey(frame *raster, w *warp, probes []probe, signals, dimmed []float32) {
 	dim, white, eitherWay := 1/l.gain.luma(), 1/(255+l.lift.r), l.darkField()
-	for i := range g.probes {
-		p := &g.probes[i]
-		signal := 1 - frame.at(g.warp.apply(p.x, p.y)).plus(l.lift).luma()*atLeast(p.inverseLuma*dim, white)
+	for i, c := range frame.gather(w, probes) {
+		signal := 1 - c.plus(l.lift).luma()*atLeast(probes[i].inverseLuma*dim, white)
 		if eitherWay {
 			signal = abs32(signal)
 		}
-		g.signal[p.cell], g.dimmed[p.cell] = signal, signal
+		signals[i], dimmed[i] = signal, signal
 	}
-	g.shaded = 0
 }
 
 // atLeast is max without its care for NaN, which costs much in the inner loops.

@@ -14,89 +14,77 @@ type limits struct {
 	faint float32 // a cell above this may be organism
 	sure  float32 // a patch of such cells is, if it has one above this
 	solid float32 // no artefact of compression gets above this
-	grey  bool
+	// smoothings is how often signals must be smoothed for these to hold.
+	smoothings int
+	grey       bool
 }
 
-// findLimits derives the limits from the frame's noise and the organism's own
-// strength. It smooths the signals first if they are noisy.
-func (f *bodyFinder) findLimits(grids []*grid, l *light) limits {
+// scout reads the scouts of a grid.
+func (f *bodyFinder) scout(frame *raster, g *grid, l *light) {
+	const shade = 0.45
+	f.dimmed = resized(f.dimmed, len(g.scouts))
+	l.read(frame, &g.warp, g.scouts, g.scouted, f.dimmed)
+	shaded := 0
+	for i, dimmed := range f.dimmed {
+		if dimmed > shade && g.scouted[i] < faintestYellow {
+			shaded++
+		}
+	}
+	g.shaded = float32(shaded) / float32(len(g.scouts))
+}
+
+// findLimits derives the limits from the scouts: from the frame's noise, and from
+// the organism's own strength.
+func (f *bodyFinder) findLimits(grids []*grid, grey bool) limits {
 	const (
 		sigmas  = 3.5
 		ringing = 0.15 // the share of an edge's height that JPEG scatters around it
 	)
 	floor := float32(faintestYellow)
-	if l.grey {
+	if grey {
 		floor = faintestGrey
 	}
-	noise := f.noise(grids)
-	for pass := 0; pass < 3 && sigmas*noise > floor; pass++ {
-		for _, g := range grids {
-			f.smooth(g)
+	l, noise := limits{grey: grey}, f.noise(grids)
+	// What each smoothing leaves of the noise, given that cells share pixels.
+	for _, left := range [...]float32{0.45, 0.75, 0.83} {
+		if sigmas*noise > floor {
+			l.smoothings, noise = l.smoothings+1, noise*left
 		}
-		noise = f.noise(grids)
 	}
-	faint := max(floor, sigmas*noise)
+	l.faint = max(floor, sigmas*noise)
 	// The ringing of a very strong signal is no reason to overlook a weak one.
-	strength := f.strength(grids, 2*faint)
-	faint = max(faint, min(ringing*strength, 2*floor))
-	return limits{faint: faint, sure: 1.6 * faint, solid: 0.4 * strength, grey: l.grey}
+	strength := f.strength(grids, 2*l.faint)
+	l.faint = max(l.faint, min(ringing*strength, 2*floor))
+	l.sure, l.solid = 1.6*l.faint, 0.4*strength
+	return l
 }
 
-// sampleStride is odd and large enough to spread few samples over all columns.
-func sampleStride(grids []*grid, g *grid) int { return len(g.probes)*len(grids)/2000 | 1 }
+// scoutStride leaves about a thousand scouts in all.
+func scoutStride(grids []*grid, g *grid) int { return len(g.scouts)*len(grids)/1000 | 1 }
 
 // noise returns the standard deviation of the signal, from differences between
-// cells that are just too far apart to share a pixel.
+// neighbouring scouts.
 func (f *bodyFinder) noise(grids []*grid) float32 {
-	const apart, medianDifference = 3, 0.954 // of two normal variables
 	f.values = f.values[:0]
 	for _, g := range grids {
-		for i := 0; i < len(g.probes); i += sampleStride(grids, g) {
-			if cell := int(g.probes[i].cell); cell >= apart*g.cols {
-				f.values = append(f.values, abs32(g.signal[cell]-g.signal[cell-apart*g.cols]))
-			}
+		for i, stride := 2, scoutStride(grids, g); i < len(g.scouted); i += stride {
+			f.values = append(f.values, abs32(g.scouted[i]-g.scouted[i-2]))
 		}
 	}
 	// The lower quartile is less moved than the median by the organism's texture.
-	const quartileOverMedian = 0.472
-	return quantile(f.values, 0.25) / quartileOverMedian / medianDifference
+	const quartile = 0.451 // of the distance between two standard normal numbers
+	return quantile(f.values, 0.25) / quartile
 }
 
-// strength returns the median of the signals above a floor.
+// strength returns the median of the signals above a floor, in the lanes.
 func (f *bodyFinder) strength(grids []*grid, floor float32) float32 {
 	f.values = f.values[:0]
 	for _, g := range grids {
-		for i := 0; i < len(g.probes); i += sampleStride(grids, g) {
-			if cell := g.probes[i].cell; g.share[cell] > 0 && g.signal[cell] > floor {
-				f.values = append(f.values, g.signal[cell])
+		for i, stride := 0, scoutStride(grids, g); i < len(g.scouted); i += stride {
+			if g.scouted[i] > floor && int(g.scouts[i].cell) >= g.apron*g.cols {
+				f.values = append(f.values, g.scouted[i])
 			}
 		}
 	}
 	return quantile(f.values, 0.5)
-}
-
-// smooth blurs a grid's signal with the kernel 1 2 1, across and along.
-func (f *bodyFinder) smooth(g *grid) {
-	f.values = resized(f.values, len(g.signal))
-	for start := 0; start < len(g.signal); start += g.cols {
-		row, out := g.signal[start:start+g.cols], f.values[start:start+g.cols]
-		for col, v := range row {
-			out[col] = row[max(col-1, 0)] + 2*v + row[min(col+1, len(row)-1)]
-		}
-	}
-	for row := range g.rows {
-		above, here, below := f.values[max(row-1, 0)*g.cols:], f.values[row*g.cols:], f.values[min(row+1, g.rows-1)*g.cols:]
-		out := g.signal[row*g.cols:][:g.cols]
-		for col := range out {
-			out[col] = (above[col] + 2*here[col] + below[col]) / 16
-		}
-	}
-}
-
-// resized returns a slice of length n, with any contents.
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
 }

@@ -74,7 +74,7 @@ func (o measureOverlay) tint(b *body, outline calibration.Polygon) {
 				continue
 			}
 			row, col := b.position(back.Apply(o.optics.Unproject(centre).Sub(calibration.Point{X: o.pose.X, Y: o.pose.Y})))
-			k := 0.45 * b.covered[min(max(int(row), 0), b.rows-1)*b.cols+min(max(int(col), 0), b.cols-1)]
+			k := 0.45 * b.coveredAt(min(max(int(row), 0), b.rows-1), min(max(int(col), 0), b.cols-1))
 			mix := func(v uint8, to float32) uint8 { return uint8(float32(v) + k*(to-float32(v))) }
 			c := o.RGBAAt(x, y)
 			o.SetRGBA(x, y, color.RGBA{mix(c.R, 255), mix(c.G, 0), mix(c.B, 255), 255})

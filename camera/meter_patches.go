@@ -21,10 +21,10 @@ const (
 
 // findPatches groups the cells above a limit into patches, which hold together
 // by sides or corners. Spans come in the order of their cells.
-func findPatches(spans []span, g *grid, limit float32) []span {
+func findPatches(spans []span, g *strip, limit float32) []span {
 	cols := int32(g.cols)
 	above := 0 // the first span that may touch those still to come
-	for row := range int32(g.rows) {
+	for row := range int32(g.bottom - g.top) {
 		for cell, end := row*cols, (row+1)*cols; cell < end; cell++ {
 			if g.signal[cell] <= limit {
 				continue
@@ -78,14 +78,15 @@ func firstSpan(spans []span, i int32) int32 {
 // other yellow patch larger than dust is organism too. In grey it cannot be told
 // from condensation, and counts only in drawn regions, which the organism may
 // enter from any side.
-func classifyPatches(spans []span, g *grid, l limits) {
+func classifyPatches(spans []span, g *strip, l limits) {
 	square := g.width * g.width
 	dust, large := int32(min(max(0.08*square, 4), 40)), int32(min(square, 0.1*float64(len(g.probes))))
 	if l.grey {
 		dust = min(4*dust, large)
 	}
 	gap := int32(min(max(g.width/4, 2), 6))
-	reached := int32(g.apron) - 1
+	root := int32(max(g.apron-g.top, 0))
+	reached := root - 1
 	for i := range spans {
 		p := &spans[i]
 		if int(p.patch) != i {
@@ -95,7 +96,7 @@ func classifyPatches(spans []span, g *grid, l limits) {
 		switch {
 		case p.peak < l.sure:
 			p.kind = speck
-		case firstRow <= int32(g.apron), p.cells > dust && firstRow <= reached+1+gap:
+		case firstRow <= root, p.cells > dust && firstRow <= reached+1+gap:
 			p.kind, reached = attached, max(reached, p.lastRow)
 		case p.cells <= dust:
 			p.kind = speck

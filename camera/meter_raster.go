@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"image"
 	"image/draw"
+	"math"
 
 	"github.com/amoebarig/amoebarig/calibration"
 )
@@ -28,12 +29,7 @@ func (c rgb) peak() float32 { return max(abs32(c.r), abs32(c.g), abs32(c.b)) }
 
 func neutral(v float32) rgb { return rgb{v, v, v} }
 
-func abs32(v float32) float32 {
-	if v < 0 {
-		return -v
-	}
-	return v
-}
+func abs32(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
 // clipped is the level from which a pixel may have been brighter than it reads.
 const clipped = 253
@@ -43,6 +39,9 @@ type raster struct {
 	white  uint32 // the 16-bit value that reads as 255
 	pixels *image.RGBA
 	buffer []byte // holds pixels that had to be converted
+	// Scratch space for gather.
+	quads   []quad
+	colours []rgb
 }
 
 // deepWhite returns the 16-bit value to read as white. Cameras of 10 or 12 bits
@@ -105,26 +104,53 @@ func (r *raster) narrow(samples []byte, row, pixel, channel int) {
 	}
 }
 
-// at interpolates between the four pixels around a position. Beyond the
-// picture it repeats the border.
-func (r *raster) at(x, y float32) rgb {
-	p := r.pixels
-	// In 256ths of a pixel from the centre of the first one.
+// quad is the four pixels around a position, two to a word, and how far right and
+// down between them it lies, in 256ths.
+type quad struct {
+	upper, lower uint64
+	right, down  uint32
+}
+
+// fetch returns the pixels around a position. Beyond the picture it repeats the border.
+func fetch(p *image.RGBA, x, y float32) quad {
 	fx := min(max(int(x*256)-p.Rect.Min.X<<8-128, 0), (p.Rect.Dx()-1)<<8-1)
 	fy := min(max(int(y*256)-p.Rect.Min.Y<<8-128, 0), (p.Rect.Dy()-1)<<8-1)
-	offset := fy>>8*p.Stride + fx>>8*4
-	upper := binary.LittleEndian.Uint64(p.Pix[offset:])
-	lower := binary.LittleEndian.Uint64(p.Pix[offset+p.Stride:])
+	pix := p.Pix[fy>>8*p.Stride+fx>>8*4:]
+	return quad{binary.LittleEndian.Uint64(pix), binary.LittleEndian.Uint64(pix[p.Stride:]), uint32(fx & 255), uint32(fy & 255)}
+}
 
-	// Each word holds two pixels. Every other byte is blended in one product.
-	const even = 0x00ff00ff00ff00ff
-	right, down := uint64(fx&255), uint64(fy&255)
-	redBlue := upper&even*(256-down) + lower&even*down
-	green := upper>>8&even*(256-down) + lower>>8&even*down
-	blend := func(pair uint64) float32 {
-		return float32(int32(pair&0xffff*(256-right)+pair>>32&0xffff*right)) * (1.0 / (1 << 16))
+// blend interpolates, every other byte of a word in one product.
+func (q *quad) blend() rgb {
+	const even, halves, unit = 0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 1.0 / (1 << 16)
+	down := uint64(q.down)
+	redBlue := q.upper&even*(256-down) + q.lower&even*down
+	green := q.upper>>8&even*(256-down) + q.lower>>8&even*down
+	// The upper half of a product with this is the weighted sum of both halves.
+	across := uint64(256-q.right)<<32 | uint64(q.right)
+	return rgb{
+		float32(int32(redBlue&halves*across>>32)) * unit,
+		float32(int32(green&halves*across>>32)) * unit,
+		float32(int32(redBlue>>16&halves*across>>32)) * unit,
 	}
-	return rgb{blend(redBlue), blend(green), blend(redBlue >> 16)}
+}
+
+func (r *raster) at(x, y float32) rgb {
+	q := fetch(r.pixels, x, y)
+	return q.blend()
+}
+
+// gather returns the colours at probes, until the next call. Most of its time is
+// spent waiting for memory. Fetching all before blending any lets the waits overlap.
+func (r *raster) gather(w *warp, probes []probe) []rgb {
+	r.quads, r.colours = resized(r.quads, len(probes)), resized(r.colours, len(probes))
+	for i := range probes {
+		x, y := w.apply(probes[i].x, probes[i].y)
+		r.quads[i] = fetch(r.pixels, x, y)
+	}
+	for i := range r.quads {
+		r.colours[i] = r.quads[i].blend()
+	}
+	return r.colours
 }
 
 func (r *raster) atPoint(p calibration.Point) rgb { return r.at(float32(p.X), float32(p.Y)) }

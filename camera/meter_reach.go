@@ -22,11 +22,14 @@ func (b *body) reach() float64 {
 func (b *body) coverRows() {
 	b.profile = resized(b.profile, b.rows)
 	clear(b.profile)
+	for row := range b.top {
+		b.profile[row] = rowCover{float32(b.cols), 1}
+	}
 	for _, s := range b.spans {
 		if b.spans[s.patch].kind != attached {
 			continue
 		}
-		row := &b.profile[int(s.start)/b.cols]
+		row := &b.profile[b.top+int(s.start)/b.cols]
 		for cell := int(s.start); cell < int(s.end); cell++ {
 			// JPEG carries some colour across a thin wall, from the lane beyond it.
 			col := cell % b.cols

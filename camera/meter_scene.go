@@ -64,7 +64,7 @@ func (s *scene) darkField() bool {
 
 func (s *scene) findSurround(lanes []calibration.Lane, empty *raster) {
 	const (
-		across    = 28 // points tried along each side of the picture
+		across    = 22 // points tried along each side of the picture
 		clearance = 12 // pixels, since JPEG smears a lane's colour that far
 	)
 	box := empty.pixels.Rect

@@ -1,5 +1,25 @@
 package camera
 
+import "math"
+
+// goldenStep returns the k-th of a series that spreads evenly from 0 to 1, and
+// falls in step with no row or column.
+func goldenStep(k int) float64 {
+	v := float64(k) * math.Phi
+	return v - math.Floor(v)
+}
+
+// log32 is the natural logarithm, kept finite for black pixels.
+func log32(v float32) float32 { return float32(math.Log(float64(atLeast(v, 1e-3)))) }
+
+// resized returns a slice of length n, with any contents.
+func resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
 // quantile returns the value below which the share q of the values lie, or 0 if
 // there are none. It reorders them, in linear time (Hoare's selection).
 func quantile(values []float32, q float64) float32 {

@@ -14,7 +14,7 @@ type wallPoint struct {
 
 // wallPoints spreads points evenly round a lane, but for its root.
 func wallPoints(lane calibration.Lane, optics calibration.Optics) []wallPoint {
-	const count = 20
+	const count = 14
 	perimeter := 0.0
 	for i, corner := range lane.Outline {
 		perimeter += lane.Outline[(i+1)%len(lane.Outline)].Sub(corner).Length()
@@ -81,7 +81,7 @@ func newWalls(lane calibration.Lane, s *scene, empty *raster) walls {
 			w.steps = append(w.steps, step)
 		}
 	}
-	if len(w.steps) < 6 {
+	if len(w.steps) < 5 {
 		return walls{} // a region drawn on open agar
 	}
 	tip := s.optics.Project(lane.Tip)

@@ -12,14 +12,17 @@ const (
 	wallShare   = 0.25 // of the wall's thickness, where that is less
 )
 
-// beams returns the lanes with the outlines that their light should have.
-func beams(lanes []calibration.Lane, optics calibration.Optics) []calibration.Lane {
-	grown := make([]calibration.Lane, len(lanes))
+// longestEdge is short enough for no lens to bend it, in projector pixels.
+const longestEdge = 80
+
+// beams returns the outline that each lane's light should have.
+func beams(lanes []calibration.Lane, optics calibration.Optics) []calibration.Polygon {
+	grown := make([]calibration.Polygon, len(lanes))
 	for i, lane := range lanes {
-		most := mostOverlap * pixelSize(optics, lane)
-		grown[i] = lane
-		grown[i].Outline = grow(lane, func(corner calibration.Point) float64 {
-			return min(most, wallShare*wallThickness(corner, lanes, i))
+		pixel := pixelSize(optics, lane)
+		lane.Outline = divided(lane.Outline, min(longestEdge*pixel, 0.51*lane.Tip.Sub(lane.Root).Length()))
+		grown[i] = grow(lane, func(corner calibration.Point) float64 {
+			return min(mostOverlap*pixel, wallShare*wallThickness(corner, lanes, i))
 		})
 	}
 	return grown
@@ -36,7 +39,7 @@ func pixelSize(optics calibration.Optics, lane calibration.Lane) float64 {
 
 // grow moves each edge of a lane outwards, but for those that face the hub.
 func grow(lane calibration.Lane, overlap func(corner calibration.Point) float64) calibration.Polygon {
-	outline := halved(lane.Outline)
+	outline := lane.Outline
 	handedness := 0.0
 	for i, corner := range outline {
 		handedness += corner.Cross(outline[(i+1)%len(outline)])
@@ -66,13 +69,14 @@ func grow(lane calibration.Lane, overlap func(corner calibration.Point) float64)
 	return grown
 }
 
-// halved adds a corner in the middle of each edge, where a wall may be thicker
-// or thinner than at the ends.
-func halved(outline calibration.Polygon) calibration.Polygon {
+// divided adds corners until no edge is longer than a limit.
+func divided(outline calibration.Polygon, longest float64) calibration.Polygon {
 	var finer calibration.Polygon
 	for i, corner := range outline {
-		if next := outline[(i+1)%len(outline)]; next != corner {
-			finer = append(finer, corner, corner.Lerp(next, 0.5))
+		next := outline[(i+1)%len(outline)]
+		pieces := math.Ceil(next.Sub(corner).Length() / longest)
+		for k := range int(pieces) {
+			finer = append(finer, corner.Lerp(next, float64(k)/pieces))
 		}
 	}
 	return finer

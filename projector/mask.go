@@ -18,15 +18,17 @@ type mask struct {
 	picture      *image.RGBA
 	light, black []byte // one row of each
 	painted      [][]byte
+	crossings    [][]int         // scratch space for fill, for each row
 	lit          image.Rectangle // holds all that is painted
 }
 
 func newMask(size image.Point, stimulus color.RGBA) *mask {
 	row := image.Pt(size.X, 1)
 	return &mask{
-		picture: solid(size, color.RGBA{A: 255}),
-		light:   solid(row, stimulus).Pix,
-		black:   solid(row, color.RGBA{A: 255}).Pix,
+		picture:   solid(size, color.RGBA{A: 255}),
+		crossings: make([][]int, size.Y),
+		light:     solid(row, stimulus).Pix,
+		black:     solid(row, color.RGBA{A: 255}).Pix,
 	}
 }
 
@@ -41,30 +43,30 @@ func (m *mask) clear() {
 func (m *mask) fill(outline calibration.Polygon) {
 	box := outline.Bounds().Intersect(m.picture.Rect)
 	m.lit = m.lit.Union(box)
-	crossings := make([]float64, 0, 8)
-	for y := box.Min.Y; y < box.Max.Y; y++ {
-		crossings = appendCrossings(crossings[:0], outline, float64(y)+0.5)
-		for i := 0; i+1 < len(crossings); i += 2 {
-			left := max(int(math.Ceil(crossings[i]-0.5)), box.Min.X)
-			right := min(int(math.Ceil(crossings[i+1]-0.5)), box.Max.X)
-			if left < right {
-				run := m.picture.Pix[m.picture.PixOffset(left, y):m.picture.PixOffset(right, y)]
-				copy(run, m.light)
-				m.painted = append(m.painted, run)
-			}
+	// Each edge notes, in each row that it crosses, the first pixel to its right.
+	from := outline[len(outline)-1]
+	for _, to := range outline {
+		slope := (to.X - from.X) / (to.Y - from.Y)
+		top, bottom := firstBeyond(min(from.Y, to.Y)), firstBeyond(max(from.Y, to.Y))
+		for y := max(top, box.Min.Y); y < min(bottom, box.Max.Y); y++ {
+			x := firstBeyond(from.X + (float64(y)+0.5-from.Y)*slope)
+			m.crossings[y] = append(m.crossings[y], min(max(x, box.Min.X), box.Max.X))
 		}
+		from = to
+	}
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		xs, row := m.crossings[y], m.picture.Pix[y*m.picture.Stride:]
+		if len(xs) > 2 {
+			slices.Sort(xs)
+		}
+		for i := 0; i+1 < len(xs); i += 2 {
+			run := row[4*min(xs[i], xs[i+1]) : 4*max(xs[i], xs[i+1])]
+			copy(run, m.light)
+			m.painted = append(m.painted, run)
+		}
+		m.crossings[y] = xs[:0]
 	}
 }
 
-// appendCrossings appends the x at which the outline meets the height y, in order.
-func appendCrossings(xs []float64, outline calibration.Polygon, y float64) []float64 {
-	a := outline[len(outline)-1]
-	for _, b := range outline {
-		if (a.Y > y) != (b.Y > y) {
-			xs = append(xs, a.X+(y-a.Y)*(b.X-a.X)/(b.Y-a.Y))
-		}
-		a = b
-	}
-	slices.Sort(xs)
-	return xs
-}
+// firstBeyond returns the first pixel whose centre lies at or beyond a coordinate.
+func firstBeyond(v float64) int { return int(math.Ceil(v - 0.5)) }

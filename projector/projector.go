@@ -39,7 +39,9 @@ func DefaultOpts() Opts {
 // Projector lights the lanes of a chip. It is not safe for concurrent use.
 type Projector struct {
 	display display.Drawer
-	beams   calibration.Calibration // its lanes are the outlines of the light
+	optics  calibration.Optics
+	beams   []calibration.Polygon // the outline of each lane's light, in the plane
+	outline calibration.Polygon   // scratch space for Show
 	pose    calibration.Pose
 	mask    *mask
 	// stale is the part of the display that may be other than black.
@@ -59,9 +61,10 @@ func New(d display.Drawer, cal *calibration.Calibration, opts Opts) (*Projector,
 	if err != nil {
 		return nil, err
 	}
-	p := &Projector{display: d, beams: *cal, mask: newMask(size, stimulus), stale: image.Rectangle{Max: size}}
-	p.beams.Lanes = beams(cal.Lanes, *cal.Projector)
-	return p, nil
+	return &Projector{
+		display: d, optics: *cal.Projector, beams: beams(cal.Lanes, *cal.Projector),
+		mask: newMask(size, stimulus), stale: image.Rectangle{Max: size},
+	}, nil
 }
 
 func (o Opts) stimulus() (color.RGBA, error) {
@@ -82,14 +85,19 @@ func (p *Projector) Move(pose calibration.Pose) { p.pose = pose }
 // Show lights the lanes that the pattern names, and no others. The pattern has
 // one entry for each lane of the calibration.
 func (p *Projector) Show(pattern model.Pattern) error {
-	if len(pattern) != len(p.beams.Lanes) {
-		return fmt.Errorf("a pattern of %d lanes does not fit a chip of %d", len(pattern), len(p.beams.Lanes))
+	if len(pattern) != len(p.beams) {
+		return fmt.Errorf("a pattern of %d lanes does not fit a chip of %d", len(pattern), len(p.beams))
 	}
 	p.mask.clear()
 	for lane, lit := range pattern {
-		if lit {
-			p.mask.fill(p.beams.ProjectorOutline(lane, p.pose))
+		if !lit {
+			continue
 		}
+		p.outline = p.outline[:0]
+		for _, corner := range p.beams[lane] {
+			p.outline = append(p.outline, p.optics.Project(p.pose.Apply(corner)))
+		}
+		p.mask.fill(p.outline)
 	}
 	return p.draw(p.stale.Union(p.mask.lit), p.mask.picture, p.mask.lit)
 }

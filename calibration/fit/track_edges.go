@@ -24,7 +24,7 @@ func (t *Tracker) wallEdges(empty *trackView) ([]trackEdge, bool) {
 	var edges []trackEdge
 	tried := 0
 	for i, lane := range t.cal.Lanes {
-		sides := max(4, min(400/len(t.cal.Lanes), 40))
+		sides := max(4, min(256/len(t.cal.Lanes), 40))
 		for _, e := range trackOutline(lane, sides) {
 			e.lane, tried = i, tried+1
 			if e, ok := t.snap(empty, e); ok && e.slope > max(0.012*bright, noise) {

@@ -18,7 +18,7 @@ type trackFit struct {
 
 // trackOffset is how far an edge was seen from where a pose puts it.
 type trackOffset struct {
-	edge   *trackEdge
+	edge   int
 	offset float64
 	// lever is how the offset grows with the shifts, and with the turn and the
 	// stretch as they move the rim.
@@ -39,7 +39,7 @@ func (t *Tracker) refine(view *trackView, pose calibration.Pose, rough bool) tra
 		offsets = t.appendOffsets(offsets[:0], view, pose, wide)
 		move = t.bestMove(offsets, wide)
 		pose = t.shape.moved(pose, point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius)
-		if !wide && max(math.Abs(move[0]), math.Abs(move[1]), math.Abs(move[2]), math.Abs(move[3])) < t.shape.pixel/4 {
+		if !wide && max(math.Abs(move[0]), math.Abs(move[1]), math.Abs(move[2]), math.Abs(move[3])) < t.shape.stride() {
 			break
 		}
 	}
@@ -65,7 +65,7 @@ func (t *Tracker) appendOffsets(offsets []trackOffset, view *trackView, pose cal
 		if !ok || slope < faintest*e.slope {
 			continue
 		}
-		o := trackOffset{edge: e, offset: offset, lever: [4]float64{uphill.X, uphill.Y}}
+		o := trackOffset{edge: i, offset: offset, lever: [4]float64{uphill.X, uphill.Y}}
 		if t.walled {
 			arm := at.Sub(middle).Mul(1 / t.shape.radius)
 			o.lever[2], o.lever[3] = arm.Cross(uphill), arm.Dot(uphill)
@@ -134,8 +134,8 @@ func (t *Tracker) judge(pose calibration.Pose, offsets []trackOffset, move [4]fl
 		left := math.Abs(o.left(move))
 		f.miss += min(left, tolerance) / t.shape.pixel / float64(len(offsets))
 		if left < tolerance {
-			kind(o.edge).placed++
-			lanes[o.edge.lane].placed++
+			kind(&t.edges[o.edge]).placed++
+			lanes[t.edges[o.edge].lane].placed++
 		}
 	}
 	for _, lane := range lanes {

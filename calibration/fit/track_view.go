@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"encoding/binary"
 	"image"
 	"image/draw"
 	"math"
@@ -64,13 +65,22 @@ func (v *trackView) at(p point) float64 {
 	x, y := p.X-float64(v.bounds.Min.X)-0.5, p.Y-float64(v.bounds.Min.Y)-0.5
 	offset := int(y)*v.stride + int(x)*v.step
 	x, y = x-float64(int(x)), y-float64(int(y))
+	if v.step == 4 {
+		// Each word holds two pixels, whose lumas come out of the same products.
+		lumas := func(pair uint64) uint64 {
+			const low = 0x000000ff000000ff
+			return pair&low*77 + pair>>8&low*150 + pair>>16&low*29
+		}
+		upper, lower := lumas(binary.LittleEndian.Uint64(v.pix[offset:])), lumas(binary.LittleEndian.Uint64(v.pix[offset+v.stride:]))
+		return ((1-y)*((1-x)*float64(int32(upper))+x*float64(int32(upper>>32))) + y*((1-x)*float64(int32(lower))+x*float64(int32(lower>>32)))) / 256
+	}
 	upper := (1-x)*v.luma(offset) + x*v.luma(offset+v.step)
 	lower := (1-x)*v.luma(offset+v.stride) + x*v.luma(offset+v.stride+v.step)
 	return (1-y)*upper + y*lower
 }
 
 // trackLongestReach bounds the reach of rise.
-const trackLongestReach = 24
+const trackLongestReach = 15
 
 // rise finds the steepest rise of brightness within reach strides of a position.
 // It returns where that is, in strides, and its slope. The place is the centre of
@@ -81,15 +91,15 @@ func (v *trackView) rise(centre, stride point, reach int) (offset, slope float64
 	if !v.holds(from) || !v.holds(centre.Add(half)) {
 		return 0, 0, false
 	}
-	var buffer [2*trackLongestReach + 1]float64
-	slopes, peak := buffer[:2*reach+1], 0
-	before, here := v.at(from), v.at(from.Add(stride))
+	var levelsBuffer, slopesBuffer [2*trackLongestReach + 3]float64
+	levels, slopes, peak := levelsBuffer[:2*reach+3], slopesBuffer[:2*reach+1], 0
+	for i := range levels {
+		levels[i] = v.at(from.Add(stride.Mul(float64(i))))
+	}
 	for i := range slopes {
-		after := v.at(from.Add(stride.Mul(float64(i + 2))))
-		if slopes[i] = (after - before) / 2; slopes[i] > slopes[peak] {
+		if slopes[i] = (levels[i+2] - levels[i]) / 2; slopes[i] > slopes[peak] {
 			peak = i
 		}
-		before, here = here, after
 	}
 	if peak == 0 || peak == len(slopes)-1 || slopes[peak] <= 0 {
 		return 0, 0, false

@@ -1,9 +1,8 @@
 """A frame to a mask with OpenCV and NumPy, by the method of the Go code.
 
 All that can be is worked out beforehand. Only the lanes' pixels are read, on the
-same number of cells, and no Python loop runs over pixels or edges. OpenCV may
-use every core. The script is spared what the Go code does about hands, shadows,
-dust and turned chips.
+same cells, and no Python loop runs over pixels or edges. OpenCV may use every core.
+The script is spared the marks that name a turned chip, and the filling under dust.
 """
 
 import json
@@ -56,8 +55,8 @@ class Tracker:
 
     def __init__(self, chip, empty):
         self.chip, self.pose = chip, np.zeros(4)
-        along = np.array([1 / 6, 1 / 2, 5 / 6] * 2 + [1, 1])
-        across = np.array([-0.5] * 3 + [0.5] * 3 + [-0.25, 0.25])
+        along = np.array([0.25, 0.75] * 2 + [1])
+        across = np.array([-0.5] * 2 + [0.5] * 2 + [0])
         at = chip.at(along, across)
         inwards = chip.at(np.where(along < 1, along, 0.9), np.where(along < 1, 0, across)) - at
         at, normal = at.reshape(-1, 2), inwards.reshape(-1, 2)
@@ -65,6 +64,8 @@ class Tracker:
         offsets = np.arange(-REACH - 1, REACH + 2) * chip.pixel
         self.profiles = np.float32(at[:, None] + offsets[None, :, None] * normal[:, None])
         self.levers = np.column_stack([normal, np.cross(at, normal), (at * normal).sum(1)])
+        radius = np.linalg.norm(at, axis=1).max()
+        self.rim = np.array([1, 1, radius, radius])  # how far each part of a pose moves the rim
         self.places = np.float32(offsets[1:-1])
         self.start = self.edges(empty)
 
@@ -82,9 +83,36 @@ class Tracker:
                 weighted = self.levers.T * np.maximum(1 - left * left, 0) ** 2
                 move = np.linalg.solve(weighted @ self.levers, weighted @ offsets)
             self.pose += move
-            if np.abs(self.levers @ move).max() < self.chip.pixel / 4:
+            if np.abs(move * self.rim).max() < self.chip.pixel:
                 break
         return self.pose
+
+
+class Lookout:
+    """Refuses a frame in which walls have gone, or in which the plate lies in a shadow."""
+
+    def __init__(self, chip, empty):
+        self.chip = chip
+        along, side = np.tile((np.arange(6) + 0.5) / 6, 2), np.repeat([-1, 1], 6)
+        depth = 2.5 * chip.pixel / np.linalg.norm(chip.across[0])
+        plate = chip.at(np.repeat([1.03, 1.045, 1.06], 3), np.tile([-0.1, 0, 0.1], 3))
+        walls = [chip.at(along, side * (0.5 + d)) for d in (-depth, depth)]
+        self.points = np.hstack(walls + [plate])
+        self.heights, self.plate = self.read(empty, np.zeros(4))
+
+    def read(self, frame, pose):
+        colours = np.float32(self.chip.sample(frame, pose, self.points))
+        return np.abs(colours[:, :12] - colours[:, 12:24]).max(2), colours[:, 24:].mean(1)
+
+    def check(self, frame, pose):
+        """Returns the plate's gain in blue, green and red."""
+        heights, plate = self.read(frame, pose)
+        gains = plate / self.plate
+        hidden = (heights < 0.035 * self.heights).mean(1) >= 0.25
+        shaded = gains.mean(1) < 0.6 * np.quantile(gains.mean(1), 0.85)
+        if hidden.sum() >= 2 or shaded.sum() >= 3:
+            raise ValueError("something is in the way")
+        return np.median(gains, 0)
 
 
 class Meter:
@@ -105,7 +133,7 @@ class Meter:
         self.weights = np.float32([0] * APRON + [1] * (rows - 2) + [2]) / (rows * self.cols)
         self.kernel = np.ones((1, 2 * APRON + 1), np.uint8)
 
-    def measure(self, frame, pose):
+    def measure(self, frame, pose, plate):
         channels = cv2.split(self.chip.sample(frame, pose, self.cells))
         blue, green, red = (cv2.multiply(c, k, dtype=cv2.CV_32F) for c, k in zip(channels, self.inverse))
         warm = cv2.addWeighted(red, 0.5, green, 0.5, 0)
@@ -113,7 +141,8 @@ class Meter:
         # The lamp, from the commonest colour among the outer cells that may be bare.
         some_blue, some_warm = blue[::5, -40::3].ravel(), warm[::5, -40::3].ravel()
         clarity = np.log(some_blue / some_warm)
-        counts, bounds = np.histogram(clarity, 48, (-0.24, 0.24))
+        expected = np.log(plate[0] / plate[1:].mean())
+        counts, bounds = np.histogram(clarity, 48, (expected - 0.24, expected + 0.24))
         bare = np.abs(clarity - bounds[counts.argmax()]) < 0.04
         blue_gain, warm_gain = np.median(some_blue[bare]), np.median(some_warm[bare])
         if not 0.3 < warm_gain < 1.35:
@@ -127,9 +156,10 @@ class Meter:
         counted = np.float32(stats[:, cv2.CC_STAT_AREA] > 20)
         counted[0] = 0
 
-        # An edge lies where the signal is half of that beside it.
-        height = cv2.divide(signal, cv2.max(cv2.dilate(signal, self.kernel), 0.05))
-        covered = cv2.multiply(np.clip(2 * height - 0.5, 0, 1), counted.take(labels))
+        # An edge lies where colour and brightness are half way to those beside it.
+        dimmed = cv2.addWeighted(warm, -0.89 / float(warm_gain), blue, -0.11 / float(blue_gain), 1)
+        heights = (cv2.divide(v, cv2.max(cv2.dilate(v, self.kernel), 0.05)) for v in (signal, dimmed))
+        covered = cv2.multiply(np.clip(cv2.add(*heights) - 0.5, 0, 1), counted.take(labels))
         return (covered @ self.weights).reshape(self.lanes, -1).sum(1)
 
 
@@ -170,12 +200,13 @@ def main():
     empty, *frames = (cv2.cvtColor(p, cv2.COLOR_RGBA2BGR) for p in pictures)
     chip, distances = Chip(job), np.array(job["Distances"])
     tracker, meter, projector = Tracker(chip, empty), Meter(chip, empty), Projector(chip, job["Projector"])
+    lookout = Lookout(chip, empty)
     times = []
     for step in range(job["Steps"]):
         frame = frames[step % len(frames)]
         start = time.perf_counter_ns()
         pose = tracker.track(frame)
-        x = meter.measure(frame, pose)
+        x = meter.measure(frame, pose, lookout.check(frame, pose))
         projector.show(decide(x, distances, job["Nu"]), pose)
         times.append(time.perf_counter_ns() - start)
     json.dump({"nanoseconds": times, "x": x.tolist(), "lit_pixels": int(np.count_nonzero(projector.mask[..., 0]))}, sys.stdout)

@@ -26,7 +26,7 @@ type film struct {
 	truth  [][]float64
 }
 
-func newFilm(height, cities, frames int) film {
+func newFilm(height, cities, frames int, veins bool) film {
 	bench := sketch.DefaultBench()
 	bench.Size, bench.Chip.Cities = image.Pt(height*16/9, height), cities
 	bench.Chip.LaneWidth = bench.Chip.LaneWidth * 64 / physic.Distance(max(cities*cities, 64))
@@ -39,7 +39,7 @@ func newFilm(height, cities, frames int) film {
 			x[lane] *= 1 - 0.02*k
 		}
 		pose := calibration.Pose{X: 0.012 * k, Y: -0.008 * k, Turn: 0.001 * k}
-		f.frames = append(f.frames, bench.Paint(sketch.Shot{X: x, Pose: pose, Lamp: sketch.Grey(1 + 0.02*k), Seed: uint64(i + 1)}))
+		f.frames = append(f.frames, bench.Paint(sketch.Shot{X: x, Pose: pose, Lamp: sketch.Grey(1 + 0.02*k), Veins: veins, Seed: uint64(i + 1)}))
 		f.truth = append(f.truth, x)
 	}
 	return f
@@ -108,7 +108,7 @@ func report(b *testing.B, times []time.Duration) (median time.Duration) {
 }
 
 func BenchmarkFrameToMask(b *testing.B) {
-	f := newFilm(1080, 8, 8)
+	f := newFilm(1080, 8, 8, false)
 	var ours time.Duration
 	b.Run("go", func(b *testing.B) { ours = f.time(b) })
 	b.Run("python", func(b *testing.B) {
@@ -121,10 +121,13 @@ func BenchmarkFrameToMask(b *testing.B) {
 	})
 }
 
+// Branches that have thinned to veins are the worst case: no row can be skipped.
+func BenchmarkVeins(b *testing.B) { newFilm(1080, 8, 8, true).time(b) }
+
 func BenchmarkScaling(b *testing.B) {
 	for _, size := range []struct{ height, cities int }{{720, 8}, {1080, 4}, {1080, 8}, {2160, 8}, {2160, 12}, {2160, 16}} {
 		b.Run(fmt.Sprintf("%dp/%d-lanes", size.height, size.cities*size.cities), func(b *testing.B) {
-			newFilm(size.height, size.cities, 4).time(b)
+			newFilm(size.height, size.cities, 4, false).time(b)
 		})
 	}
 }

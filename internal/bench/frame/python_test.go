@@ -63,7 +63,7 @@ func (f film) runPython(tb testing.TB, steps int) pythonRun {
 
 // The comparison is fair only if the script gets the same answers.
 func TestPythonDoesTheSameWork(t *testing.T) {
-	f := newFilm(1080, 8, 4)
+	f := newFilm(1080, 8, 4, false)
 	const steps = 3
 	run := f.runPython(t, steps)
 	for lane, want := range f.truth[steps-1] {
