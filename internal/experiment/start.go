@@ -143,7 +143,7 @@ func (run *session) attachments() (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	cal, err := encode(run.cal)
+	cal, err := run.cal.Encode()
 	if err != nil {
 		return nil, err
 	}
@@ -170,17 +170,4 @@ func claimFolder(info record.Info) (string, error) {
 			return dir, err
 		}
 	}
-}
-
-func encode(cal *calibration.Calibration) (data []byte, err error) {
-	dir, err := os.MkdirTemp("", "amoebarig")
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	path := filepath.Join(dir, settings.StoredCalibration)
-	if err := cal.Save(path); err != nil {
-		return nil, err
-	}
-	return os.ReadFile(path)
 }
