@@ -4,7 +4,7 @@ BUILD_PACKAGES := g++ pkg-config libopencv-dev ca-certificates
 # The stand-in's X server, and the elements of most GStreamer pipelines.
 RUN_PACKAGES   := xvfb gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 # Tests check our pages, drawings and videos with other people's readers.
-TEST_PACKAGES  := x11-xserver-utils chromium fonts-dejavu-core librsvg2-bin python3-ezdxf admesh ffmpeg git
+TEST_PACKAGES  := x11-xserver-utils chromium fonts-dejavu-core librsvg2-bin python3-ezdxf python3-numpy admesh ffmpeg
 BENCH_PACKAGES := python3-numpy python3-opencv libopenblas0-pthread
 
 LINT_VERSION := v2.15.0
@@ -19,7 +19,7 @@ build: ## bin/amoebarig
 	go build -ldflags '-X main.commit=$(COMMIT)' -o bin/amoebarig ./cmd/amoebarig
 
 demo: build ## an 8-city dry run that lasts about a minute, with its live page
-	bin/amoebarig run --dry --seed 1 --speed 45
+	bin/amoebarig run --dry --seed 1 --speed 45 --set climate.bus=emulated
 
 test: ## all tests that need no virtual machine
 	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES) $(TEST_PACKAGES)
@@ -37,6 +37,23 @@ $(LINT):
 test-devices: ## the camera and framebuffer drivers against the kernel's, in QEMU
 	@.ci/install $(BUILD_PACKAGES)
 	internal/devicetest/run
+
+dry-runs: ## 20 seeds at each of 4 to 8 cities, of which 19 must solve
+	@.ci/install $(BUILD_PACKAGES)
+	go test ./internal/endtoend -count 1 -timeout 2h -v -run TestDryRunsSolve -seeds 20
+
+kills: ## one run killed and resumed 200 times
+	@.ci/install $(BUILD_PACKAGES)
+	go test ./internal/endtoend -count 1 -timeout 2h -v -run TestAKilledRunResumesWhole -kills 200
+
+bench: ## the figures of docs/performance.md; wants a quiet machine
+	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES) $(BENCH_PACKAGES)
+	go test -p 1 -timeout 2h -run '^$$' -bench . ./internal/bench/... ./internal/endtoend
+	go test -timeout 2h -run '^$$' -bench . -tags matprofile ./internal/experiment
+
+package: build ## dist/amoebarig_*.deb
+	@.ci/install dpkg-dev git
+	internal/packaging/deb
 
 clean:
 	rm -rf bin dist

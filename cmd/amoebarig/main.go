@@ -101,7 +101,7 @@ Exit status: 0 done, 1 a failure, 2 a wrong call, setting or input file,
 	addGroup(root, "Experiment:", runCommand(), resumeCommand(), releaseCommand(), emulateCommand())
 	addGroup(root, "Results:", viewCommand(), reportCommand(), exportCommand(), replayCommand(), measureCommand(), fitCommand())
 	addGroup(root, "Model:", mapCommand(), simulateCommand(), reproduceCommand())
-	root.AddCommand(versionCommand(), captureCommand(), guardCommand())
+	root.AddCommand(versionCommand(), captureCommand(), guardCommand(), manualCommand())
 	return root
 }
 
