@@ -87,7 +87,7 @@ func (m *Meter) findBodies(frame image.Image, p calibration.Pose, found func(lan
 		return err
 	}
 	light := m.lamp.find(&m.raster, m.scene, m.grids, m.scene.surroundGain(&m.raster, p))
-	if err := light.check(); err != nil {
+	if err := light.check(&m.raster); err != nil {
 		return err
 	}
 	for _, g := range m.grids {
@@ -110,7 +110,7 @@ func (m *Meter) place(frame image.Image, p calibration.Pose) error {
 		return fmt.Errorf("the picture is %dx%d pixels and the calibration is for %dx%d: go back to that size, or run `amoebarig calibrate` again",
 			bounds.Dx(), bounds.Dy(), m.cal.Camera.Size.X, m.cal.Camera.Size.Y)
 	}
-	needed := m.cal.Empty.Bounds()
+	needed := m.scene.crop
 	for _, g := range m.grids {
 		box, inView := g.place(m.cal.Camera, p, bounds)
 		if !inView {

@@ -15,15 +15,18 @@ type light struct {
 }
 
 // check refuses light in which the organism cannot be told from agar.
-func (l *light) check() error {
+func (l *light) check(frame *raster) error {
 	const dimmest, blinding = 0.3, 1.35
 	if gain := l.gain.luma(); gain < dimmest || l.brightest < dimmest/2 {
+		if frame.highlights(l.crop) > 2*dimmest*l.highlights {
+			return fmt.Errorf("%w: the lanes are dark, though the picture is not: clear the way of the light, and check that the chip is in place", ErrObstructed)
+		}
 		return fmt.Errorf("%w, with %.0f%% of the light that the lanes had at calibration: check the lamp, the lens cap and the exposure",
 			ErrDark, 100*min(gain, l.brightest))
 	}
 	// Where nothing shows how far beyond white the lanes are, assume the worst.
 	tooBright := max(l.gain.luma(), l.surround.luma()) > blinding || l.surround == rgb{} && l.gain.luma() > 1.25
-	if l.clipped > 0.5 && tooBright {
+	if l.clipped > 0.15 && tooBright {
 		return fmt.Errorf("%w, with %.0f%% of the lanes' area white: shut out stray light, or dim the lamp", ErrSaturated, 100*l.clipped)
 	}
 	return nil

@@ -166,6 +166,16 @@ func (r *raster) around(p calibration.Point) rgb {
 	return sum.scaled(1.0 / 9)
 }
 
+// highlights returns the luma of the brightest parts within a box.
+func (r *raster) highlights(box image.Rectangle) float32 {
+	lumas := make([]float32, 1000)
+	for i := range lumas {
+		x, y := goldenStep(i)*float64(box.Dx()), float64(i*box.Dy())/float64(len(lumas))
+		lumas[i] = r.at(float32(box.Min.X)+float32(x), float32(box.Min.Y)+float32(y)).luma()
+	}
+	return quantile(lumas, 0.98)
+}
+
 func holds(bounds image.Rectangle, p calibration.Point) bool {
 	return p.X >= float64(bounds.Min.X) && p.X <= float64(bounds.Max.X) && p.Y >= float64(bounds.Min.Y) && p.Y <= float64(bounds.Max.Y)
 }

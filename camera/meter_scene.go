@@ -1,6 +1,7 @@
 package camera
 
 import (
+	"image"
 	"math"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -11,6 +12,9 @@ type scene struct {
 	optics calibration.Optics
 	agar   rgb     // the usual colour of an empty lane
 	blur   float64 // the standard deviation of an edge, in pixels
+	// The bounds of the picture, and the luma of its brightest parts.
+	crop       image.Rectangle
+	highlights float32
 	// lift is added to every colour. It is zero but for lanes so dark that
 	// ratios of colours would be mostly noise.
 	lift rgb
@@ -29,7 +33,7 @@ type witness struct {
 }
 
 func newScene(cal *calibration.Calibration, empty *raster) *scene {
-	s := &scene{optics: cal.Camera}
+	s := &scene{optics: cal.Camera, crop: cal.Crop(), highlights: empty.highlights(cal.Crop())}
 	var blurs []float32
 	for _, lane := range cal.Lanes {
 		for _, e := range wallPoints(lane, cal.Camera) {
@@ -67,7 +71,7 @@ func (s *scene) findSurround(lanes []calibration.Lane, empty *raster) {
 		across    = 22 // points tried along each side of the picture
 		clearance = 12 // pixels, since JPEG smears a lane's colour that far
 	)
-	box := empty.pixels.Rect
+	box := s.crop
 	var levels []float32
 	for i := range across * across {
 		pixel := calibration.Point{

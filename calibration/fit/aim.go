@@ -10,7 +10,7 @@ import (
 )
 
 // Aim returns how far the light lands from the lanes that it is meant for, in
-// lane widths (root mean square over the lanes). A slip means that the camera
+// lane widths (root mean square over the lit lanes). A slip means that the camera
 // and the projector have moved against each other, which tracking cannot mend.
 //
 // Dark and lit are frames with the mask off and on, of the chip in one pose.
@@ -22,8 +22,8 @@ func (t *Tracker) Aim(dark, lit image.Image, pattern []bool, pose calibration.Po
 	if len(pattern) != len(t.cal.Lanes) {
 		return 0, fmt.Errorf("a pattern of %d lanes does not fit a chip of %d", len(pattern), len(t.cal.Lanes))
 	}
-	chart := newAimChart(t.cal.Lanes, &t.shape, pattern)
-	samples := t.aimSamples(chart, newTrackView(dark), newTrackView(lit), pose)
+	chart := newAimChart(&t.shape, t.beams(pattern))
+	samples := t.aimSamples(newTrackView(dark), newTrackView(lit), pose)
 	slip, explained := t.climb(chart, samples, calibration.Pose{})
 	if explained < convincing {
 		if far, better := t.climb(chart, samples, t.scan(chart, samples)); better > 1.2*explained {
@@ -33,12 +33,13 @@ func (t *Tracker) Aim(dark, lit image.Image, pattern []bool, pose calibration.Po
 	if explained < least {
 		return 0, errors.New("the lit frame does not show the pattern")
 	}
-	squares := 0.0
-	for _, centre := range t.shape.centres {
-		off := slip.Apply(centre).Sub(centre)
-		squares += off.Dot(off)
+	var squares, count float64
+	for lane, centre := range t.shape.centres {
+		if off := slip.Apply(centre).Sub(centre); pattern[lane] {
+			squares, count = squares+off.Dot(off), count+1
+		}
 	}
-	return math.Sqrt(squares/float64(len(t.shape.centres))) / t.shape.width, nil
+	return math.Sqrt(squares/count) / t.shape.width, nil
 }
 
 // scan returns the best of a coarse grid of slips.

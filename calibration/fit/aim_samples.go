@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"image"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
@@ -8,57 +9,54 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 )
 
-// aimChart is a raster of the plane that says what lies where.
+// aimChart is a raster of the plane that says which points some polygons cover.
 type aimChart struct {
-	corner   point
-	perUnit  float64 // cells in a unit of the plane
-	side     int
-	surfaces []aimSurface
+	corner  point
+	perUnit float64 // cells in a unit of the plane
+	side    int
+	covered []bool
 }
 
-type aimSurface uint8
-
-const (
-	aimPlate aimSurface = iota
-	aimDarkLane
-	aimLitLane
-)
-
-func newAimChart(lanes []calibration.Lane, shape *trackShape, pattern []bool) *aimChart {
-	side := int(min(2*shape.radius/shape.width*10, 1500))
-	c := &aimChart{
-		corner:   shape.middle.Sub(point{X: shape.radius, Y: shape.radius}),
-		perUnit:  float64(side) / (2 * shape.radius),
-		side:     side,
-		surfaces: make([]aimSurface, side*side),
-	}
-	for i, lane := range lanes {
-		surface := aimDarkLane
-		if pattern[i] {
-			surface = aimLitLane
-		}
-		outline := make(calibration.Polygon, len(lane.Outline))
-		for k, corner := range lane.Outline {
-			outline[k] = corner.Sub(c.corner).Mul(c.perUnit)
-		}
-		box := outline.Bounds()
-		for y := max(box.Min.Y, 0); y < min(box.Max.Y, side); y++ {
-			for x := max(box.Min.X, 0); x < min(box.Max.X, side); x++ {
-				if outline.Contains(point{X: float64(x) + 0.5, Y: float64(y) + 0.5}) {
-					c.surfaces[y*side+x] = surface
-				}
+func newAimChart(shape *trackShape, polygons []calibration.Polygon) *aimChart {
+	half := shape.radius + shape.width
+	side := int(min(2*half/shape.width*12, 1500))
+	c := &aimChart{shape.middle.Sub(point{X: half, Y: half}), float64(side) / (2 * half), side, make([]bool, side*side)}
+	for _, polygon := range polygons {
+		outline := calibration.Polygon(mapped(polygon, func(p point) point { return p.Sub(c.corner).Mul(c.perUnit) }))
+		box := outline.Bounds().Intersect(image.Rect(0, 0, side, side))
+		for y := box.Min.Y; y < box.Max.Y; y++ {
+			for x := box.Min.X; x < box.Max.X; x++ {
+				c.covered[y*side+x] = c.covered[y*side+x] || outline.Contains(centreOf(image.Pt(x, y)))
 			}
 		}
 	}
 	return c
 }
 
-func (c *aimChart) at(p point) aimSurface {
+func (c *aimChart) covers(p point) bool {
 	x, y := (p.X-c.corner.X)*c.perUnit, (p.Y-c.corner.Y)*c.perUnit
-	if x < 0 || y < 0 || int(x) >= c.side || int(y) >= c.side {
-		return aimPlate
+	return x >= 0 && y >= 0 && int(x) < c.side && int(y) < c.side && c.covered[int(y)*c.side+int(x)]
+}
+
+// beams returns where a pattern's light should land. A mask overlaps the walls
+// of its lanes by about a pixel, which would otherwise add to every slip.
+func (t *Tracker) beams(pattern []bool) []calibration.Polygon {
+	var beams []calibration.Polygon
+	for i, lane := range t.cal.Lanes {
+		if !pattern[i] {
+			continue
+		}
+		overlap := 0.0
+		if t.cal.Projector != nil {
+			pixel := math.Sqrt(lane.Outline.Area() / t.cal.ProjectorOutline(i, calibration.Pose{}).Area())
+			overlap = clamp((t.shape.pitch-t.shape.width)/4, 0, pixel)
+		}
+		across := unit(rightOf(lane.Tip.Sub(lane.Root)))
+		beams = append(beams, mapped(lane.Outline, func(p point) point {
+			return p.Add(across.Mul(math.Copysign(overlap, p.Sub(lane.Root).Dot(across))))
+		}))
 	}
-	return c.surfaces[int(y)*c.side+int(x)]
+	return beams
 }
 
 // aimSample is the light that the projector adds at a point of the chip.
@@ -71,11 +69,13 @@ type aimSample struct {
 type aimSamples [2][]aimSample
 
 // aimSamples spreads samples over the lanes and the plate around them.
-func (t *Tracker) aimSamples(chart *aimChart, dark, lit *trackView, pose calibration.Pose) aimSamples {
+func (t *Tracker) aimSamples(dark, lit *trackView, pose calibration.Pose) aimSamples {
 	const count = 4000
 	var samples aimSamples
 	var before, after [2][]float64
 	motion := newTrackMotion(pose)
+	lanes := newAimChart(&t.shape, mapped(t.cal.Lanes, func(l calibration.Lane) calibration.Polygon { return l.Outline }))
+	widths := clamp(t.shape.pitch/t.shape.width/2, 1, 4) // to either side of a lane's axis
 	for i := range count {
 		// Steps of 1/φ, √2 and √3 spread the samples evenly however few are used.
 		_, which := math.Modf(float64(i) * math.Phi)
@@ -84,9 +84,12 @@ func (t *Tracker) aimSamples(chart *aimChart, dark, lit *trackView, pose calibra
 		lane := &t.cal.Lanes[int(which*float64(len(t.cal.Lanes)))]
 		axis := lane.Tip.Sub(lane.Root)
 		across := rightOf(axis).Mul(lane.Outline.Area() / axis.Dot(axis))
-		at := lane.Root.Add(axis.Mul(1.15 * along)).Add(across.Mul(2*aside - 1))
+		at := lane.Root.Add(axis.Mul(1.15 * along)).Add(across.Mul(widths * (2*aside - 1)))
 		if pixel := t.cal.Camera.Project(motion.place(at)); dark.holds(pixel) && lit.holds(pixel) {
-			kind := min(chart.at(at), aimDarkLane)
+			kind := 0
+			if lanes.covers(at) {
+				kind = 1
+			}
 			samples[kind] = append(samples[kind], aimSample{at: at})
 			before[kind], after[kind] = append(before[kind], dark.at(pixel)), append(after[kind], lit.at(pixel))
 		}
@@ -114,7 +117,7 @@ func (samples aimSamples) explained(chart *aimChart, slip calibration.Pose) floa
 		var lit, litSum, sum, squares float64
 		for _, s := range kind {
 			sum, squares = sum+s.light, squares+s.light*s.light
-			if chart.at(motion.place(s.at)) == aimLitLane {
+			if chart.covers(motion.place(s.at)) {
 				lit, litSum = lit+1, litSum+s.light
 			}
 		}

@@ -72,12 +72,28 @@ func (t *Tracker) findMarks(empty *trackView) []trackMark {
 		twin := func(other trackMark) bool {
 			return other.at.Sub(m.at).Length() < 2*max(m.radius, other.radius)*t.shape.pixel
 		}
-		if len(marks) < kept && m.at.Sub(t.shape.middle).Length() > hub && !slices.ContainsFunc(marks, twin) &&
-			!t.shows(empty, m, t.shape.turned(calibration.Pose{}, 1)) && !t.shows(empty, m, t.shape.turned(calibration.Pose{}, -1)) {
+		if len(marks) < kept && m.at.Sub(t.shape.middle).Length() > hub && !slices.ContainsFunc(marks, twin) && !t.recurs(empty, m) {
 			marks = append(marks, m)
 		}
 	}
 	return marks
+}
+
+// recurs reports whether the same place by a neighbouring lane has the mark's
+// brightness, give or take a pixel. Then the mark is a corner of the chip's design.
+func (t *Tracker) recurs(empty *trackView, m trackMark) bool {
+	level, alike := empty.nearest(t.cal.Camera.Project(m.at)), 0
+	for _, lanes := range []float64{1, -1, 2, -2} {
+		twin := t.cal.Camera.Project(t.shape.turned(calibration.Pose{}, lanes).Apply(m.at))
+		lowest, highest := math.Inf(1), math.Inf(-1)
+		for _, aside := range []point{{}, {X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
+			lowest, highest = min(lowest, empty.nearest(twin.Add(aside))), max(highest, empty.nearest(twin.Add(aside)))
+		}
+		if slack := math.Abs(m.contrast) / 2; level > lowest-slack && level < highest+slack {
+			alike++
+		}
+	}
+	return alike >= 2
 }
 
 // shows reports whether a mark is where a pose puts it.
@@ -99,9 +115,9 @@ func (t *Tracker) askMarks(view *trackView, pose calibration.Pose) trackVerdict 
 		}
 		return shown
 	}
-	enough := max(3, len(marks)*2/5)
+	enough := max(3, len(marks)/3)
 	best, most, second := 0, count(0), 0
-	if len(marks) == 0 || most >= max(2, enough-1) {
+	if len(marks) == 0 || most >= enough && most > 2*max(count(1), count(-1)) {
 		return trackVerdict{sure: len(marks) > 0}
 	}
 	for i := 1; i < len(t.shape.ring); i++ {
@@ -129,8 +145,7 @@ func (t *Tracker) askFlaws(view *trackView, found trackFit) trackVerdict {
 	for _, turn := range []int{1, -1, 2, -2} {
 		f := t.refine(view, t.shape.turned(found.pose, float64(turn)), false)
 		switch {
-		case f.share < leastShare:
-		case f.miss < best.miss:
+		case f.miss < best.miss && f.share >= leastShare:
 			best, second, lanes = f, best.miss, turn
 		default:
 			second = min(second, f.miss)

@@ -100,6 +100,9 @@ func (e *Eye) read(frame image.Image, pose calibration.Pose) (Reading, error) {
 	if e.track {
 		pose, lost = e.tracker.Track(frame, pose)
 	}
+	if errors.Is(lost, fit.ErrAmbiguous) {
+		return Reading{}, lost
+	}
 	x, err := e.meter.Measure(frame, pose)
 	switch {
 	case errors.Is(err, camera.ErrDark), errors.Is(err, camera.ErrSaturated):
