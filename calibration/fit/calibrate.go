@@ -108,8 +108,7 @@ func (b *bench) blackOut() error {
 // surveyed is a calibration that still lacks its projector.
 type surveyed struct {
 	*calibration.Calibration
-	layout *layout   // nil for drawn lanes
-	dark   []float64 // the reading of the unlit patches
+	layout *layout // nil for drawn lanes
 }
 
 // survey finds the lanes and the delay, assuming that a picture reaches the
@@ -129,7 +128,6 @@ func (b *bench) survey(ctx context.Context, opts *Opts, patience time.Duration) 
 	if err := b.coverLanes(s.Calibration, dark); err != nil {
 		return nil, err
 	}
-	s.dark = b.patches.read(dark)
 
 	opts.report("timing the projector")
 	lits, err := b.film(ctx, b.flood(1), 3)
@@ -137,9 +135,9 @@ func (b *bench) survey(ctx context.Context, opts *Opts, patience time.Duration) 
 		return nil, err
 	}
 	lit := averaged(lits)
-	f := flasher{b, mean(s.dark), mean(b.patches.read(lit)), max(b.wobble(darks), b.wobble(lits))}
+	f := flasher{b, mean(b.patches.read(dark)), mean(b.patches.read(lit)), max(b.wobble(darks), b.wobble(lits))}
 	if b.swing = f.lit - f.dark; b.swing < max(faintestLight, 2*f.wobble) {
-		return nil, b.whyUnlit(s, dark, lit, patience)
+		return nil, b.whyUnlit(dark, lit, patience)
 	}
 	if s.Delay, err = f.measureDelay(ctx); err != nil {
 		return nil, err
@@ -175,7 +173,7 @@ func (b *bench) wobble(frames []image.Image) float64 {
 }
 
 // whyUnlit explains why flooding the projector did not brighten the lanes.
-func (b *bench) whyUnlit(s *surveyed, dark, lit image.Image, waited time.Duration) error {
+func (b *bench) whyUnlit(dark, lit image.Image, waited time.Duration) error {
 	const block = 16
 	var gains []float64
 	for y := b.bounds.Min.Y; y+block <= b.bounds.Max.Y; y += block {
@@ -192,7 +190,7 @@ func (b *bench) whyUnlit(s *surveyed, dark, lit image.Image, waited time.Duratio
 	if quantile(gains, 0.995) > 4*faintestLight+4*math.Abs(b.swing) {
 		return outOfBeam(nil)
 	}
-	if median(s.dark) > 0.97 {
+	if median(b.patches.read(dark)) > 0.97 {
 		return saturated(1)
 	}
 	return retry{projectorOff(waited)}
@@ -227,7 +225,7 @@ func (b *bench) aim(ctx context.Context, s *surveyed, opts *Opts) error {
 		return err
 	}
 	opts.report("checking")
-	return b.check(ctx, s.Calibration, s.dark)
+	return b.check(ctx, s.Calibration)
 }
 
 // checkStill reports whether the chip has left the place where it was found.

@@ -24,99 +24,98 @@ func Check(ctx context.Context, rig Rig, c *calibration.Calibration, light ...co
 		b = newBench(rig, light[0])
 	}
 	defer func() { err = errors.Join(err, b.blackOut()) }()
-	b.wait = patientWait(c, 0)
-	frames, err := b.film(ctx, b.flood(0), 1)
-	if err != nil {
+	if _, err := b.frame(ctx, rig.Clock.Now()); err != nil {
 		return err
 	}
 	if err := c.Suits(calibration.Chip{}, b.bounds.Max, rig.Display.Bounds().Size()); err != nil {
 		return err
 	}
-	b.patches = cutPatches(c)
-	return b.check(ctx, c, b.patches.read(frames[0]))
-}
-
-// check needs the reading of the unlit patches.
-func (b *bench) check(ctx context.Context, c *calibration.Calibration, dark []float64) error {
-	if err := b.checkLanes(ctx, c, dark); err != nil {
+	b.wait, b.patches = patientWait(c, 0), cutPatches(c)
+	if err := b.check(ctx, c); !errors.As(err, &retry{}) {
 		return err
 	}
-	return b.checkCentres(ctx, c, dark)
+	b.wait = patientWait(c, 1)
+	return b.check(ctx, c)
+}
+
+func (b *bench) check(ctx context.Context, c *calibration.Calibration) error {
+	gains, err := b.checkLanes(ctx, c)
+	if err != nil {
+		return err
+	}
+	return b.checkCentres(ctx, c, gains)
 }
 
 // checkLanes lights every other lane and then two random halves of the lanes,
 // each against its inverse. A lane must always be brighter when it is lit.
-func (b *bench) checkLanes(ctx context.Context, c *calibration.Calibration, dark []float64) error {
+// checkLanes returns by how much.
+func (b *bench) checkLanes(ctx context.Context, c *calibration.Calibration) ([]float64, error) {
 	n := len(c.Lanes)
 	random := rand.New(rand.NewPCG(1, 1))
 	inOrder := make([]int, n)
 	for i := range inOrder {
 		inOrder[i] = i
 	}
-	gains := slices.Repeat([]float64{math.Inf(1)}, n) // the least of lit minus unlit
-	var totals, purity []float64
+	gains := make([][]float64, n) // lit minus unlit, for each lane and pattern
 	for _, order := range [][]int{inOrder, random.Perm(n), random.Perm(n)} {
 		var masks [2][]calibration.Polygon
 		for lane, place := range order {
 			masks[place%2] = append(masks[place%2], c.ProjectorOutline(lane, calibration.Pose{}))
 		}
-		readings, err := b.lookAtPair(ctx, masks, dark)
+		lead, err := b.compare(ctx, masks)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		levels := [2][]float64{b.patches.byLane(readings[0], n), b.patches.byLane(readings[1], n)}
-		for lane, place := range order {
-			lit, unlit := levels[place%2][lane], levels[1-place%2][lane]
-			gains[lane] = min(gains[lane], lit-unlit)
-			totals, purity = append(totals, math.Abs(lit-unlit)), append(purity, (lit-unlit)/(lit+math.Abs(unlit)))
+		for lane, gain := range b.patches.byLane(lead, n) {
+			gains[lane] = append(gains[lane], gain*float64(1-2*(order[lane]%2)))
 		}
 	}
-	usual := quantile(totals, 0.75)
+	usual := quantile(mapped(slices.Concat(gains...), math.Abs), 0.75)
 	if usual < faintestLight/2 {
-		return retry{noLightInLanes()}
+		return nil, retry{noLightInLanes()}
 	}
 	var wrong []string
-	for lane, gain := range gains {
-		if !(gain > 0.1*usual) {
+	for lane, g := range gains {
+		if !(slices.Min(g) > 0.1*usual) {
 			wrong = append(wrong, c.Lanes[lane].Name)
 		}
 	}
 	if len(wrong) > 0 {
-		return retry{wrongLanesLit(wrong, n)}
+		return nil, retry{wrongLanesLit(wrong, n)}
 	}
-	// Glare lights a dark lane whatever its neighbours do, and blur most when
-	// both are lit, as they are in the first pattern.
-	if alternate := median(purity[:n]); alternate < 0.2 || alternate < 0.8*quantile(purity[n:], 0.85) {
-		return retry{lightSpills()}
+	// Blur costs a lane most in the first pattern, where both neighbours oppose it.
+	if median(mapped(gains, func(g []float64) float64 { return g[0] / slices.Max(g) })) < 0.7 {
+		return nil, retry{lightSpills()}
 	}
-	return nil
+	return mapped(gains, mean), nil
 }
 
 // checkCentres splits each lane through a patch in its middle, lengthwise and
 // then crosswise, and lights the halves in turn. The patch must get as much
 // light from one as from the other.
-func (b *bench) checkCentres(ctx context.Context, c *calibration.Calibration, dark []float64) error {
-	const mostSlip = 0.1 // lane widths
+func (b *bench) checkCentres(ctx context.Context, c *calibration.Calibration, gains []float64) error {
+	const mostSlip, patchReach = 0.1, 0.3 // lane widths
 	middles := b.patches.middles(c.Lanes)
 	slips := make([]float64, len(middles))
 	for _, turn := range []func(point) point{rightOf, unit} {
 		var masks [2][]calibration.Polygon
-		for _, i := range middles {
+		for k, i := range middles {
 			lane := c.Lanes[b.patches[i].lane]
 			normal := turn(lane.Tip.Sub(lane.Root))
 			for side, sign := range []float64{1, -1} {
 				half := halved(lane.Outline, b.patches[i].centre, normal.Mul(sign))
-				masks[side] = append(masks[side], mapped(half, c.Projector.Project))
+				masks[(side+k)%2] = append(masks[(side+k)%2], mapped(half, c.Projector.Project))
 			}
 		}
-		readings, err := b.lookAtPair(ctx, masks, dark)
+		lead, err := b.compare(ctx, masks)
 		if err != nil {
 			return err
 		}
+		// Neighbours get their halves in opposite order, so that what all
+		// patches share can only be the lamp's flicker.
+		flicker := mean(mapped(middles, func(i int) float64 { return lead[i] }))
 		for k, i := range middles {
-			// A patch reaches 0.3 of a lane's width to each side, or further.
-			imbalance := (readings[0][i] - readings[1][i]) / (math.Abs(readings[0][i]) + math.Abs(readings[1][i]) + greyLevel/4)
-			slips[k] = math.Hypot(slips[k], 0.3*imbalance)
+			slips[k] = math.Hypot(slips[k], patchReach*(lead[i]-flicker)/gains[b.patches[i].lane])
 		}
 	}
 	if slip := quantile(slips, 0.7); slip > mostSlip {
@@ -125,18 +124,19 @@ func (b *bench) checkCentres(ctx context.Context, c *calibration.Calibration, da
 	return nil
 }
 
-// lookAtPair returns how much each of two masks brightens each patch.
-func (b *bench) lookAtPair(ctx context.Context, masks [2][]calibration.Polygon, dark []float64) (readings [2][]float64, err error) {
+// compare returns how much brighter each patch is under the first mask than
+// under the second.
+func (b *bench) compare(ctx context.Context, masks [2][]calibration.Polygon) (_ []float64, err error) {
 	canvas := image.NewRGBA(image.Rectangle{Max: b.Display.Bounds().Size()})
+	var readings [2][]float64
 	for i, mask := range masks {
 		draw.Draw(canvas, canvas.Rect, b.flood(0), image.Point{}, draw.Src)
 		fillPolygons(canvas, mask, b.shade(1))
 		if readings[i], err = b.look(ctx, canvas); err != nil {
-			return readings, err
+			return nil, err
 		}
-		readings[i] = difference(readings[i], dark)
 	}
-	return readings, nil
+	return difference(readings[0], readings[1]), nil
 }
 
 // middles returns the index of the patch nearest the centre of each lane.

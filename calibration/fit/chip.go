@@ -97,6 +97,13 @@ func fitRing(picture image.Image, f *field, r *ring, chip calibration.Chip) (*la
 	l.optics, l.polarity = newOptics(f.rect.Max, sightings), polarity
 	l.root = clamp(l.tip*(1-r.depth/r.rim[0]), l.root, (l.root+l.tip)/2)
 
+	for _, slack := range []float64{0.04 * l.tip, 0.01 * l.tip} {
+		l.fitMarks(l.findMarks(f, slack))
+	}
+	l.turnToFirstLane(float64(chip.FirstLane) / float64(physic.Radian))
+	if cut := lanesOutside(l.optics, l.lanes(), -2); len(cut) > 0 {
+		return nil, outOfView(cut)
+	}
 	marks := l.refine(f, chip)
 	if err := l.judgePicture(picture, nominalWidth); err != nil {
 		return nil, err
@@ -115,14 +122,10 @@ func nominalLayout(chip calibration.Chip) *layout {
 	}
 }
 
-// refine takes a layout from within half a lane of the truth to a fraction of
-// a pixel, and returns the marks that it rests on.
+// refine takes a layout from within a pixel or two of the truth to a fraction
+// of one, and returns the marks that it rests on.
 func (l *layout) refine(f *field, chip calibration.Chip) []mark {
 	nominal := nominalLayout(chip)
-	for _, slack := range []float64{0.04 * l.tip, 0.01 * l.tip} {
-		l.fitMarks(l.findMarks(f, slack))
-	}
-	l.turnToFirstLane(float64(chip.FirstLane) / float64(physic.Radian))
 	marks := l.findMarks(f, 0)
 	l.miscuts = l.findMiscuts(marks)
 	l.edge, l.width = l.fitEdge(f, marks, nominal.width)
@@ -130,11 +133,13 @@ func (l *layout) refine(f *field, chip calibration.Chip) []mark {
 	// Blur is symmetric in light, not in a camera's values: there it makes
 	// whatever is bright look larger.
 	light := f.linearised(l.calibration(chip).Crop(), l.edge.gamma)
-	l.fitMarks(l.findMarks(light, 0))
 	l.root = l.findRoot(light, nominal.root)
 	marks = l.findMarks(light, 0)
 	l.fitMarks(marks)
 	l.miscuts = l.findMiscuts(marks)
+	// A ring says little of the lens nearer its centre, so the root is found
+	// again through the final optics.
+	l.root = l.findRoot(light, nominal.root)
 	return marks
 }
 

@@ -15,7 +15,12 @@ import (
 type edgeShape struct {
 	blur  float64 // standard deviation, in pixels
 	gamma float64 // the power of the camera's values in which the blur is symmetric
+	dark  float64 // the darker side's value over the brighter side's
 }
+
+// isDrawn reports edges so sharp and so black that no lens made them. In such a
+// picture, as of a rendered cutting file, full white hides nothing.
+func (e edgeShape) isDrawn() bool { return e.blur < 0.4 && e.dark < 0.01 }
 
 // section is the mean profile across all lanes at one station.
 type section struct {
@@ -38,29 +43,29 @@ func (l *layout) fitEdge(f *field, marks []mark, nominalWidth float64) (edgeShap
 		}
 	}
 	if len(sections) == 0 {
-		return edgeShape{gamma: 1}, l.width
+		return edgeShape{gamma: 1, dark: 1}, l.width
 	}
 	s := stripesLike(sections[len(sections)-1], l.polarity)
 	s.blur = max(1/l.scale(), s.width/12)
 
 	gammas := []float64{0.8, 1, 1.2, 1.45, 1.7, 1.95, 2.2, 2.45, 2.7}
-	var widths, blurs, evidence []float64
+	var widths, blurs, darks, evidence []float64
 	for _, s.gamma = range gammas {
 		s = s.fitted(sections)
 		r := s.misses(sections)
 		// The misses are far from independent, and count as only a few.
-		const degreesOfFreedom, floor, usualMiscut = 10, 0.0004, 0.02
+		const degreesOfFreedom, floor, usualMiscut = 16, 0.0004, 0.02
 		misfit := floats.Dot(r, r)/float64(len(r)) + floor*floor
 		miscut := (s.width/nominalWidth - 1) / usualMiscut
 		evidence = append(evidence, -degreesOfFreedom*math.Log(misfit)/2-math.Log1p(miscut*miscut))
-		widths, blurs = append(widths, s.width), append(blurs, s.blur)
+		widths, blurs, darks = append(widths, s.width), append(blurs, s.blur), append(darks, s.dark)
 	}
 	best := slices.Max(evidence)
 	weights := mapped(evidence, func(e float64) float64 { return math.Exp(e - best) })
-	shape := edgeShape{stat.Mean(blurs, weights) * l.scale(), stat.Mean(gammas, weights)}
+	shape := edgeShape{stat.Mean(blurs, weights) * l.scale(), stat.Mean(gammas, weights), stat.Mean(darks, weights)}
 	width := stat.Mean(widths, weights)
-	if !(width > 0 && width < l.tip && shape.gamma > 0) {
-		return edgeShape{gamma: 1}, l.width
+	if !(width > 0 && width < l.tip && shape.blur < l.tip*l.scale()) {
+		return edgeShape{gamma: 1, dark: 1}, l.width
 	}
 	return shape, width
 }

@@ -22,7 +22,7 @@ func (l *layout) judgePicture(picture image.Image, nominalWidth float64) error {
 		return outOfView(cut)
 	}
 	switch clipped, blurred := l.clippedShare(picture), l.edge.blur > max(harmlessBlur, mostBlur*max(width, nominalWidth)); {
-	case clipped > mostClipped:
+	case clipped > mostClipped && !l.edge.isDrawn():
 		return saturated(clipped)
 	case nominalWidth < narrowestInCamera && (blurred || width < 1.5*nominalWidth):
 		return narrowInCamera(nominalWidth)

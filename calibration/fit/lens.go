@@ -49,7 +49,8 @@ func refitOptics(o calibration.Optics, sightings []sighting) calibration.Optics 
 				r[i] = factors[i] * s.miss(&tried)
 			}
 			for i, term := range [...]float64{tried.Radial[0], tried.Radial[1], tried.Tangential[0], tried.Tangential[1]} {
-				r = append(r, sigma*term/usualLens[i])
+				// Sightings share some of their error, however many there are.
+				r = append(r, max(sigma, 0.3)*term/usualLens[i])
 			}
 			return r
 		}))

@@ -1,0 +1,228 @@
+package fit_test
+
+import (
+	"context"
+	"errors"
+	"image"
+	"image/color"
+	"math"
+	"testing"
+	"time"
+
+	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/calibration/fit"
+	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/model"
+)
+
+func TestCalibrateCopes(t *testing.T) {
+	for name, change := range map[string]func(*emulator.Opts){
+		"a typical rig":           func(*emulator.Opts) {},
+		"a plate that is black":   func(o *emulator.Opts) { o.Scene.Plate, o.Scene.BeamOnPlate, o.Scene.Noise = 0, 0, 0 },
+		"a dazzling projector":    func(o *emulator.Opts) { o.Scene.BeamOnAgar = 4 },
+		"a delay of four seconds": func(o *emulator.Opts) { o.Scene.Delay = 4 * time.Second },
+		"one frame a second":      func(o *emulator.Opts) { o.Scene.FramePeriod = time.Second },
+	} {
+		t.Run(name, func(t *testing.T) {
+			var scene *emulator.Scene
+			bench := newBench(t, change, func(o *emulator.Opts) { scene = o.Scene })
+			c := mustCalibrate(t, rigOf(bench), defaultOpts())
+			wantCorners(t, c, c.Camera, bench.Truth().CameraOutline)
+			wantCorners(t, c, *c.Projector, bench.Truth().ProjectorOutline)
+			wantNoLight(t, bench)
+			least := scene.Delay + scene.FramePeriod/2
+			if most := least + least/10 + 2*scene.FramePeriod; c.Delay < least || c.Delay > most {
+				t.Errorf("delay is %s, want %s to %s", c.Delay, least, most)
+			}
+			if (c.FramePeriod - scene.FramePeriod).Abs() > time.Millisecond {
+				t.Errorf("frame period is %s, want %s", c.FramePeriod, scene.FramePeriod)
+			}
+			if _, err := c.Encode(); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestCalibrateNamesWhatIsWrongWithTheProjector(t *testing.T) {
+	for _, test := range []struct {
+		name, words string
+		change      func(*emulator.Opts)
+	}{
+		{"off", "projector seems to be off", func(o *emulator.Opts) { o.Scene.ProjectorOff = true }},
+		{"aimed aside", "out of the projector's beam", func(o *emulator.Opts) { o.Scene.Projector.Shift.Y = 0.3 }},
+		{"too close", "out of the projector's beam", func(o *emulator.Opts) { o.Scene.Projector.Span = 1.3 }},
+		{"too far", "too few pixels wide for the projector", func(o *emulator.Opts) { o.Scene.Projector.Span = 0.2 }},
+		{"blurred", "projector is out of focus", func(o *emulator.Opts) { o.Scene.Projector.Blur = 3.5 }},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			bench := newBench(t, test.change)
+			_, err := fit.Calibrate(t.Context(), rigOf(bench), defaultOpts())
+			wantFailure(t, err, test.words)
+			wantNoLight(t, bench)
+		})
+	}
+}
+
+func TestCalibrateWithBlueLight(t *testing.T) {
+	bench, opts := newBench(t), defaultOpts()
+	opts.Color = color.RGBA{B: 255, A: 255}
+	c := mustCalibrate(t, rigOf(bench), opts)
+	wantCorners(t, c, *c.Projector, bench.Truth().ProjectorOutline)
+}
+
+func TestCalibrateWithDrawnLanes(t *testing.T) {
+	bench := newBench(t, func(o *emulator.Opts) { o.Scene.Camera.Distortion, o.Scene.Projector.Distortion = -0.05, 0.05 })
+	truth, opts := bench.Truth(), fit.Opts{}
+	for i, lane := range truth.Lanes {
+		opts.Lanes = append(opts.Lanes, calibration.Lane{
+			Name: lane.Name, Outline: truth.CameraOutline(i), Root: truth.CameraPixel(lane.Root), Tip: truth.CameraPixel(lane.Tip),
+		})
+	}
+	c := mustCalibrate(t, rigOf(bench), opts)
+	if !c.Drawn || c.Cities() != 8 {
+		t.Errorf("drawn is %t with %d cities, want true with 8", c.Drawn, c.Cities())
+	}
+	wantCorners(t, c, *c.Projector, truth.ProjectorOutline)
+}
+
+// A stream that stalls repeats its last frame for a while.
+func TestCalibrateSurvivesAStall(t *testing.T) {
+	for _, stallAt := range []int{3, 14, 22, 29, 34} {
+		bench, opts := newBench(t), defaultOpts()
+		var last image.Image
+		count := math.MinInt
+		opts.Progress = func(stage string) {
+			if stage == "mapping the projector" && count < 0 {
+				count = 0
+			}
+		}
+		rig := rigOf(bench)
+		rig.Camera = cameraFunc(func(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
+			frame, arrived, err := bench.Frame(ctx, after)
+			if count++; count != stallAt {
+				last = frame
+			}
+			return last, arrived, err
+		})
+		c := mustCalibrate(t, rig, opts)
+		if count < stallAt {
+			t.Fatalf("only %d frames, so none stalled at %d", count, stallAt)
+		}
+		wantCorners(t, c, *c.Projector, bench.Truth().ProjectorOutline)
+	}
+}
+
+func TestCalibrateNoticesAKnock(t *testing.T) {
+	bench, opts := newBench(t), defaultOpts()
+	opts.Progress = func(stage string) {
+		if stage == "checking" {
+			if err := bench.Stage(emulator.Still{Pose: calibration.Pose{X: 0.1}}); err != nil {
+				t.Error(err)
+			}
+		}
+	}
+	_, err := fit.Calibrate(t.Context(), rigOf(bench), opts)
+	wantFailure(t, err, "moved during calibration")
+}
+
+func TestCalibrateStopsInTheDark(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	bench, opts := newBench(t), defaultOpts()
+	opts.Progress = func(stage string) {
+		if stage == "timing the projector" {
+			cancel()
+		}
+	}
+	if _, err := fit.Calibrate(ctx, rigOf(bench), opts); !errors.Is(err, context.Canceled) {
+		t.Errorf("got error %v, want cancellation", err)
+	}
+	wantNoLight(t, bench)
+}
+
+// moved returns a calibration whose projector first moves the plane by a
+// linear map, given row by row, and a shift along x.
+func moved(c *calibration.Calibration, m [4]float64, shift float64) *calibration.Calibration {
+	out, optics := *c, *c.Projector
+	for row := 0; row < 9; row += 3 {
+		h := optics.Homography[row:]
+		h[0], h[1], h[2] = h[0]*m[0]+h[1]*m[2], h[0]*m[1]+h[1]*m[3], h[2]+h[0]*shift
+	}
+	out.Projector = &optics
+	return &out
+}
+
+func TestCheckFailsAWrongCalibration(t *testing.T) {
+	for _, cities := range []int{3, 8} {
+		opts := defaultOpts()
+		opts.Chip.Cities = cities
+		bench := newBench(t, func(o *emulator.Opts) { o.Chip = opts.Chip })
+		c := mustCalibrate(t, rigOf(bench), opts)
+		if err := fit.Check(t.Context(), rigOf(bench), c); err != nil {
+			t.Errorf("%d cities: the right calibration fails: %v", cities, err)
+		}
+		turn := func(lanes float64) [4]float64 {
+			sin, cos := math.Sincos(2 * math.Pi * lanes / float64(cities*cities))
+			return [4]float64{cos, -sin, sin, cos}
+		}
+		for _, test := range []struct {
+			name, words string
+			wrong       *calibration.Calibration
+		}{
+			{"turned by one lane", "wrong lanes", moved(c, turn(1), 0)},
+			{"turned by two lanes", "wrong lanes", moved(c, turn(-2), 0)},
+			{"turned by one city", "wrong lanes", moved(c, turn(float64(cities)), 0)},
+			{"mirrored", "wrong lanes", moved(c, [4]float64{-1, 0, 0, 1}, 0)},
+			{"shifted by a fifth of a lane", "off its lane", moved(c, turn(0), 0.09)},
+			{"too large", "off its lane", moved(c, [4]float64{1.015, 0, 0, 1.015}, 0)},
+		} {
+			t.Run(test.name, func(t *testing.T) {
+				wantFailure(t, fit.Check(t.Context(), rigOf(bench), test.wrong), test.words)
+				wantNoLight(t, bench)
+			})
+		}
+	}
+}
+
+func TestCheckFailsAChangedRig(t *testing.T) {
+	c := mustCalibrate(t, rigOf(newBench(t)), defaultOpts())
+	for words, change := range map[string]func(*emulator.Opts){
+		"no light reaches":       func(o *emulator.Opts) { o.Scene.ProjectorOff = true },
+		"spills":                 func(o *emulator.Opts) { o.Scene.Projector.Blur = 7 },
+		"camera picture size":    func(o *emulator.Opts) { o.Camera.X += 16 },
+		"projector picture size": func(o *emulator.Opts) { o.Projector.X += 16 },
+	} {
+		wantFailure(t, fit.Check(t.Context(), rigOf(newBench(t, change)), c), words)
+	}
+}
+
+func TestCalibrateRefusesOccupiedLanes(t *testing.T) {
+	bench := newBench(t)
+	x := make(model.Occupancy, 64)
+	x[2], x[9] = 1, 0.45
+	if err := bench.Stage(emulator.Still{X: x}); err != nil {
+		t.Fatal(err)
+	}
+	_, err := fit.Calibrate(t.Context(), rigOf(bench), defaultOpts())
+	wantFailure(t, err, "not empty (A3, B2)")
+}
+
+// BenchmarkCalibrate reports the time at 720p without the emulator's share.
+func BenchmarkCalibrate(b *testing.B) {
+	var filming time.Duration
+	frames := 0
+	for b.Loop() {
+		b.StopTimer()
+		bench := newBench(b, func(o *emulator.Opts) { o.Camera, o.Projector = image.Pt(1280, 720), image.Pt(1280, 720) })
+		rig := rigOf(bench)
+		rig.Camera = cameraFunc(func(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
+			defer func(start time.Time) { filming, frames = filming+time.Since(start), frames+1 }(time.Now())
+			return bench.Frame(ctx, after)
+		})
+		b.StartTimer()
+		mustCalibrate(b, rig, defaultOpts())
+	}
+	b.ReportMetric((b.Elapsed()-filming).Seconds()/float64(b.N), "own-s/op")
+	b.ReportMetric(float64(frames)/float64(b.N), "frames/op")
+}
