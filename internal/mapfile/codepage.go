@@ -39,9 +39,9 @@ func codePages() []codePage {
 		{charset{"windows-1255", charmap.Windows1255}, eachWord(isWordOf(unicode.Hebrew))},
 		{charset{"windows-1256", charmap.Windows1256}, eachWord(isWordOf(unicode.Arabic))},
 		twoByte("shift_jis", japanese.ShiftJIS, [2]uint16{0x8140, 0x8396}, [2]uint16{0x889f, 0x9872}),
-		twoByte("gbk", simplifiedchinese.GBK, [2]uint16{0xa8a1, 0xa8ba}, [2]uint16{0xb0a1, 0xd7f9}),
-		twoByte("big5", traditionalchinese.Big5, [2]uint16{0xa440, 0xc67e}),
-		twoByte("euc-kr", korean.EUCKR, [2]uint16{0xb0a1, 0xc8fe}),
+		twoByte("gbk", simplifiedchinese.GBK, [2]uint16{0xa1a1, 0xa3fe}, [2]uint16{0xa8a1, 0xa8ba}, [2]uint16{0xb0a1, 0xd7f9}),
+		twoByte("big5", traditionalchinese.Big5, [2]uint16{0xa140, 0xa1fe}, [2]uint16{0xa440, 0xc67e}),
+		twoByte("euc-kr", korean.EUCKR, [2]uint16{0xa1a1, 0xa3fe}, [2]uint16{0xb0a1, 0xc8fe}),
 	}
 }
 
@@ -106,7 +106,8 @@ func eachWord(natural func(word []rune) bool) func(string) bool {
 	}
 	return func(text string) bool {
 		for field := range strings.FieldsFuncSeq(text, between) {
-			if word := []rune(field); slices.Max(word) >= utf8.RuneSelf && !natural(word) {
+			word := []rune(strings.Trim(field, "„“”‘«»…·×€©"))
+			if len(word) > 0 && slices.Max(word) >= utf8.RuneSelf && !natural(word) {
 				return false
 			}
 		}
@@ -125,7 +126,7 @@ func isWordOf(script *unicode.RangeTable) func([]rune) bool {
 
 // isLatinWord expects accented letters to stand among plain ones.
 func isLatinWord(word []rune) bool {
-	if text := string(word); text == "µm" {
+	if string(word) == "µm" {
 		return true
 	}
 	return isWordOf(unicode.Latin)(word) && !strings.ContainsAny(string(word), "ªºƒ") &&

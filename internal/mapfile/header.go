@@ -14,8 +14,8 @@ const (
 	roleName role = "name city cityname town place location site label station stadt ort ville nom ciudad nombre città cidade nome " +
 		"naam stad miasto город название 城市 名称 都市 都市名 名前 도시 이름"
 	roleID        role = "id node no nr number index"
-	roleX         role = "x xcoord xcoordinate coordx xpos posx easting east rechtswert х"
-	roleY         role = "y ycoord ycoordinate coordy ypos posy northing north hochwert у"
+	roleX         role = "x xcoord xkoordinate xcoordinate coordx xpos posx easting east rechtswert х"
+	roleY         role = "y ycoord ykoordinate ycoordinate coordy ypos posy northing north hochwert у"
 	roleZ         role = "z"
 	roleLatitude  role = "latitude lat decimallatitude breite breitengrad latitud latitudine широта 纬度 緯度 위도"
 	roleLongitude role = "longitude lon long lng decimallongitude länge längengrad longitud longitudine долгота 经度 経度 經度 경도"

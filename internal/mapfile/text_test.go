@@ -48,13 +48,16 @@ func TestCodePagesAreToldAndNamed(t *testing.T) {
 		name, cities string
 		encoding.Encoding
 	}{
-		{"windows-1252", "Zürich|São Paulo|L’Haÿ-les-Roses", charmap.Windows1252},
+		{"windows-1252", "„Zürich“ × 2|São Paulo|L’Haÿ-les-Roses", charmap.Windows1252},
 		{"windows-1250", "Łódź|Kraków|Győr", charmap.Windows1250},
 		{"macintosh", "Zürich|Genève|Málaga", charmap.Macintosh},
+		{"cp850", "Köln|München|Besançon", charmap.CodePage850},
+		{"windows-1255", "חיפה|ירושלים|תל אביב", charmap.Windows1255},
+		{"windows-1256", "القاهرة|دمشق|بغداد", charmap.Windows1256},
 		{"windows-1251", "Москва|Нижний Новгород|Київ", charmap.Windows1251},
 		{"windows-1253", "Αθήνα|Θεσσαλονίκη|Βόλος", charmap.Windows1253},
 		{"shift_jis", "東京|さいたま|大阪", japanese.ShiftJIS},
-		{"gbk", "北京|上海|重庆", simplifiedchinese.GBK},
+		{"gbk", "北京（东）|上海|重庆", simplifiedchinese.GBK},
 		{"big5", "臺北|高雄|新竹", traditionalchinese.Big5},
 	} {
 		t.Run(c.name, func(t *testing.T) {
