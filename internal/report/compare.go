@@ -42,38 +42,42 @@ type Test struct {
 
 // criterion is one of the paper's three ways to judge a run.
 type criterion struct {
-	key, title string
-	value      func(*Run) (float64, bool)
+	key, title, less, more string
+	// solvedOnly leaves out the runs that have no value, for want of a tour.
+	solvedOnly bool
+	value      func(*Run) float64
 	format     func(float64) string
 }
 
 func routeRatio() criterion {
-	return criterion{"route_ratio", "route ratio", func(r *Run) (float64, bool) {
-		if !r.Solved() {
-			return 0, false
-		}
-		return r.RouteRatio, true
-	}, ratio}
+	return criterion{
+		key: "route_ratio", title: "route ratio", less: "lower", more: "higher", solvedOnly: true,
+		value: func(r *Run) float64 { return r.RouteRatio }, format: ratio,
+	}
 }
 
 func timeToTour() criterion {
-	return criterion{"time", "time to a tour", func(r *Run) (float64, bool) { return r.Seconds, r.Solved() }, seconds}
+	return criterion{
+		key: "time", title: "time to a tour", less: "shorter", more: "longer", solvedOnly: true,
+		value: func(r *Run) float64 { return r.Seconds }, format: seconds,
+	}
 }
 
 func successRate() criterion {
-	return criterion{"success_rate", "success rate", func(r *Run) (float64, bool) {
+	solved := func(r *Run) float64 {
 		if r.Solved() {
-			return 1, true
+			return 1
 		}
-		return 0, true
-	}, wholePercent}
+		return 0
+	}
+	return criterion{key: "success_rate", title: "success rate", less: "lower", more: "higher", value: solved, format: wholePercent}
 }
 
 func (k criterion) values(c *Condition) []float64 {
 	var values []float64
 	for _, run := range c.runs {
-		if v, ok := k.value(run); ok {
-			values = append(values, v)
+		if run.Solved() || !k.solvedOnly {
+			values = append(values, k.value(run))
 		}
 	}
 	return values

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/simulate"
 )
 
@@ -179,8 +180,10 @@ func cautions(runs []*Run, conditions []*Condition) []string {
 	}{
 		{len(conditions) == 1, "All runs that count share one condition, so nothing is tested. " +
 			"To show optimisation, add runs made with --control blind. To compare two sets of like runs, keep them in two folders and give --by-folder."},
-		{len(counted) < len(runs), fmt.Sprintf("%d of the %d runs are left out; the table of runs says why.", len(runs)-len(counted), len(runs))},
+		{len(counted) < len(runs), fmt.Sprintf("Left out: %d of the %d runs. The table of runs says why.", len(runs)-len(counted), len(runs))},
 		{ended(feedback.Stopped), "Runs that were stopped before a tour count as unsolved."},
+		{slices.ContainsFunc(counted, func(r *Run) bool { return r.control() == settings.ControlYoked && r.Solved() }),
+			"A yoked run that finds a tour has mostly been led to that of the run it plays, so its route ratio is no independent evidence."},
 		{differ(counted, mapKey), "The runs use different maps, and some maps allow lower route ratios than others: " +
 			"a difference is fair only if each condition had the same maps."},
 		{differ(counted, limit) && ended(feedback.Timeout), "The runs had different time limits, which bears on success and time."},

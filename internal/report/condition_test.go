@@ -194,6 +194,24 @@ func TestWhatSetsACondition(t *testing.T) {
 	}
 }
 
+func TestWhatCouldMisleadIsSaid(t *testing.T) {
+	otherMap := runtest.Info()
+	otherMap.Map = model.RandomMap(4, 1)
+	stopped := runtest.New(t, "stopped", otherMap)
+	stopped.Add(runtest.Step(1))
+	plain := recorded(t, outcome{"", feedback.Solved, short(), 1, nil}, outcome{"", feedback.Solved, long(), 1, nil})
+	mixed := recorded(t, outcome{"", feedback.Timeout, nil, 1, []string{"run.limit=1h"}}, outcome{"yoked:/a", feedback.Solved, long(), 1, nil})
+	if said := build(t, plain...).Cautions; len(said) != 1 || !strings.Contains(said[0], "nothing is tested") {
+		t.Errorf("of two like runs it says %q", said)
+	}
+	said := strings.Join(build(t, append(mixed, stopped.Finish(feedback.Result{Status: feedback.Stopped}))...).Cautions, "\n")
+	for _, want := range []string{"“yoked” has one run", "count as unsolved", "no independent evidence", "different maps", "different time limits"} {
+		if !strings.Contains(said, want) {
+			t.Errorf("nothing says %q:\n%s", want, said)
+		}
+	}
+}
+
 func TestOneTrialNeverCountsTwice(t *testing.T) {
 	dir, copied := recorded(t, outcome{"", feedback.Solved, short(), 1, nil})[0], filepath.Join(t.TempDir(), "backup")
 	if err := os.CopyFS(copied, os.DirFS(dir)); err != nil {

@@ -90,7 +90,7 @@ func (p panel) draw(c *chart.Canvas, conditions []*Condition, box chart.Box) {
 	c.XAxis(a, p.axis)
 	if !math.IsNaN(p.reference) {
 		c.Upright(a, p.reference, chart.Stroke{Color: chart.Muted, Width: 1, Dashed: true})
-		c.Text(chart.Point{X: a.At(p.reference, 0).X, Y: box.Y + 8}, "\u00a0chance", chart.Font{Size: 10, Color: chart.Muted})
+		c.Text(chart.Point{X: a.At(p.reference, 0).X + 4, Y: box.Y + 7}, "chance", chart.Font{Size: 10, Color: chart.Muted})
 	}
 	for i, condition := range conditions {
 		top := box.Y + float64(i)*rowHeight

@@ -29,19 +29,22 @@ func (t Test) Signed() string {
 func (t Test) Finding() string {
 	if t.Verdict == TooFew {
 		runs := "runs"
-		if t.Criterion != successRate().key {
+		if t.criterion.solvedOnly {
 			runs = "solved runs"
 		}
 		return fmt.Sprintf("Too few runs to compare %s between “%s” and “%s”: with %d and %d %s, no outcome could reach p ≤ %v.",
 			t.Title(), t.A, t.B, t.Runs[0], t.Runs[1], runs, alpha)
 	}
 	p := strings.Replace("p = "+pValue(t.Adjusted), "= <", "<", 1)
+	if *t.Adjusted != *t.P {
+		p = "corrected " + p
+	}
 	if t.Verdict == NoEvidence {
 		return fmt.Sprintf("No evidence that %s differs between “%s” and “%s” (%s).", t.Title(), t.A, t.B, p)
 	}
-	direction := "higher"
+	direction := t.criterion.more
 	if *t.Difference < 0 {
-		direction = "lower"
+		direction = t.criterion.less
 	}
 	return fmt.Sprintf("The %s is %s in “%s” than in “%s”, by %s (%s).", t.Title(), direction, t.A, t.B, t.criterion.format(math.Abs(*t.Difference)), p)
 }
@@ -74,8 +77,16 @@ func (r *Report) Summary() string {
 	}
 	_ = table.Flush() // a strings.Builder never fails
 	text.WriteString("\n")
-	for _, t := range r.Tests {
+	unsaid := 0
+	for i, t := range r.Tests {
+		if i > 0 && t.Verdict == TooFew {
+			unsaid++
+			continue
+		}
 		fmt.Fprintln(&text, t.Finding())
+	}
+	if unsaid > 0 {
+		fmt.Fprintf(&text, "There are too few runs for %s.\n", plural(unsaid, "further test"))
 	}
 	for _, caution := range r.Cautions {
 		fmt.Fprintln(&text, caution)
