@@ -65,7 +65,7 @@ func (t *Tracker) scan(chart *aimChart, samples aimSamples) calibration.Pose {
 
 // climb improves a slip by ever smaller shifts, turns and stretches.
 func (t *Tracker) climb(chart *aimChart, samples aimSamples, slip calibration.Pose) (calibration.Pose, float64) {
-	const worthwhile = 1.002
+	const worthwhile = 1.005
 	most := samples.explained(chart, slip)
 	for step := t.shape.width / 4; step > t.shape.width/40; {
 		from := slip

@@ -51,9 +51,12 @@ func (t *Tracker) beams(pattern []bool) []calibration.Polygon {
 			pixel := math.Sqrt(lane.Outline.Area() / t.cal.ProjectorOutline(i, calibration.Pose{}).Area())
 			overlap = clamp((t.shape.pitch-t.shape.width)/4, 0, pixel)
 		}
-		across := unit(rightOf(lane.Tip.Sub(lane.Root)))
+		axis := lane.Tip.Sub(lane.Root)
+		across := unit(rightOf(axis))
 		beams = append(beams, mapped(lane.Outline, func(p point) point {
-			return p.Add(across.Mul(math.Copysign(overlap, p.Sub(lane.Root).Dot(across))))
+			from := p.Sub(lane.Root)
+			further := unit(axis).Mul(overlap * from.Dot(axis) / axis.Dot(axis))
+			return p.Add(further).Add(across.Mul(math.Copysign(overlap, from.Dot(across))))
 		}))
 	}
 	return beams

@@ -25,6 +25,7 @@ const sureMove = 0.45
 const (
 	convincingShare = 0.8 // for no better pose to be sought
 	leastShare      = 0.45
+	leastLandmarks  = 0.3 // fewer, since the organism grows over them
 )
 
 // Tracker follows a chip as it drifts, by the edges of its lanes' walls. Regions
@@ -75,7 +76,7 @@ func (t *Tracker) Track(frame image.Image, prior calibration.Pose) (calibration.
 		fits = t.search(view, prior, fits)
 	}
 	switch {
-	case fits[0].share >= leastShare && !t.walled:
+	case fits[0].share >= leastLandmarks && !t.walled:
 		return fits[0].pose, nil
 	case !t.walled:
 		return prior, nil // the organism may have overgrown every landmark
@@ -119,7 +120,7 @@ func (t *Tracker) nameRing(view *trackView, found trackFit, prior calibration.Po
 	turn := math.Abs(found.pose.Turn-prior.Turn) / pitch
 
 	verdict := t.askMarks(view, found.pose)
-	if !verdict.sure && (turn > 0.1 || found.share < convincingShare) {
+	if !verdict.sure && (turn > 0.1 || found.miss > trackClearMiss) {
 		if flaws := t.askFlaws(view, found); flaws.sure {
 			verdict = flaws
 		}

@@ -137,10 +137,12 @@ func (t *Tracker) askMarks(view *trackView, pose calibration.Pose) trackVerdict 
 	return trackVerdict{}
 }
 
+// trackClearMiss is more, in pixels, than comes of the pixel grid or of the lens.
+const trackClearMiss = 0.15
+
 // askFlaws tries the neighbouring turns on the walls themselves. No two lanes of
 // a real chip are cut quite alike, so the true turn fits them much the best.
 func (t *Tracker) askFlaws(view *trackView, found trackFit) trackVerdict {
-	const clearMiss = 0.15 // pixels; less may come of the pixel grid or of the lens
 	best, second, lanes := found, math.Inf(1), 0
 	for _, turn := range []int{1, -1, 2, -2} {
 		f := t.refine(view, t.shape.turned(found.pose, float64(turn)), false)
@@ -153,7 +155,7 @@ func (t *Tracker) askFlaws(view *trackView, found trackFit) trackVerdict {
 	}
 	// In the pose of the calibration, even the flaws of the picture itself agree.
 	asCalibrated := t.shape.apart(best.pose, calibration.Pose{}) < t.shape.pixel
-	if asCalibrated || best.share < convincingShare || second < max(2*best.miss, best.miss+clearMiss) {
+	if asCalibrated || best.share < convincingShare || second < max(2*best.miss, best.miss+trackClearMiss) {
 		return trackVerdict{}
 	}
 	return trackVerdict{lanes, true}
