@@ -251,6 +251,7 @@ func TestRedact(t *testing.T) {
 		"http://cam:8080/video?fps=5":            "http://cam:8080/video?fps=5",
 		"rtsp://lab:p@ss/w@cam:554/1":            "rtsp://lab:xxxxx@cam:554/1",
 		"http://cam/v?user=a&pwd=b&apiKey=c&n=1": "http://cam/v?user=a&pwd=xxxxx&apiKey=xxxxx&n=1",
+		"rtsp://lab:my pass!@cam/1":              "rtsp://lab:xxxxx@cam/1",
 		`rtspsrc user-pw="a b" ! queue`:          `rtspsrc user-pw=xxxxx ! queue`,
 		"rtspsrc location=rtsp://a:b@cam ! x":    "rtspsrc location=rtsp://a:xxxxx@cam ! x",
 	} {

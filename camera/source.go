@@ -20,8 +20,8 @@ const stillsKind capture.Kind = "stills"
 
 var (
 	urlStart = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://`)
-	// A careless password may hold @ or /, so it is taken to reach to the last @.
-	urlPassword  = regexp.MustCompile(`(://[^\s:/]*:)\S*@`)
+	// A careless password may hold @, / or a space, so it is taken to reach to the last @.
+	urlPassword  = regexp.MustCompile(`(://[^\s:/]*:).*@`)
 	namedSecrets = regexp.MustCompile(`(?i)((?:pass|pw|token|secret|key|auth|sig)[\w-]*\s*=\s*)("[^"]*"|'[^']*'|[^\s&]+)`)
 )
 

@@ -35,7 +35,7 @@ const (
 func (e *examination) checkCamera(ctx context.Context, bench Bench) {
 	cam, err := e.OpenCamera(ctx)
 	if err != nil {
-		e.fail("camera", err)
+		e.note("camera", Failed, "%v (the setting is camera.source)", err)
 		return
 	}
 	frames, err := e.film(ctx, cam, bench)

@@ -14,13 +14,13 @@ var builtInScreen = regexp.MustCompile(`^(eDP|LVDS|DSI)`)
 // checkProjector does all that opening it would, short of covering it: a wrong setting must not
 // turn the operator's screen black.
 func (e *examination) checkProjector() {
-	check := e.checkOutput
+	check, keys := e.checkOutput, "projector.display and projector.output"
 	if e.Settings.Projector.Driver == settings.DriverFramebuffer {
-		check = e.checkFramebuffer
+		check, keys = e.checkFramebuffer, "projector.device and projector.console"
 	}
 	if err := check(e.Settings.Projector); err != nil {
 		e.running = errors.Is(err, x11.ErrInUse) || errors.Is(err, framebuffer.ErrInUse)
-		e.fail("projector", err)
+		e.note("projector", Failed, "%v (the settings are %s)", err, keys)
 	}
 }
 

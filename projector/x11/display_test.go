@@ -42,6 +42,20 @@ func TestEveryPixelIsShownWithNoBorderOrPointer(t *testing.T) {
 	}
 }
 
+func TestSixteenBitsWithPaddedRows(t *testing.T) {
+	for _, args := range [][]string{nil, {"-extension", "MIT-SHM"}} {
+		server := startServer(t, append(args, "-screen", "0", "33x20x16")...)
+		d := mustOpen(t, Opts{Display: server.Display})
+		devicetest.Must(t, d.Draw(image.Rect(32, 19, 33, 20), blue(), image.Point{}))
+		c := mustDial(t, server.Display)
+		corner, err := xproto.GetImage(c.Conn, xproto.ImageFormatZPixmap, xproto.Drawable(c.screen.Root), 31, 19, 2, 1, 0xffff).Reply()
+		devicetest.Must(t, err)
+		if got := string(corner.Data); got != "\x00\x00\x1f\x00" {
+			t.Errorf("with %v, the last two pixels are %x, want black and blue", args, got)
+		}
+	}
+}
+
 func TestOnlyTheNamedOutputIsCovered(t *testing.T) {
 	server := startServer(t, "-noreset", "-nocursor")
 	monitor, projector := image.Rect(0, 0, 200, 240), image.Rect(200, 20, 322, 120)
