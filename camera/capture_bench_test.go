@@ -33,7 +33,7 @@ func BenchmarkStream(b *testing.B) {
 	}))
 	b.Cleanup(server.Close)
 	worker := newPidFile(b)
-	c := openCamera(b, camera.Opts{Source: server.URL, Worker: worker.worker()})
+	c := openCamera(b, camera.Opts{Source: server.URL, Worker: worker.worker(), Timeout: 5 * time.Second})
 
 	var delays, idleWork time.Duration
 	for range 10 {

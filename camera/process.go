@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -85,7 +86,7 @@ func launchProcess(command []string, kind capture.Kind, socket *os.File) (func()
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = socket, &output, &output
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.WaitDelay = time.Second
-	cmd.Env = append(tuning(kind), os.Environ()...) // The user's own settings come last, and win.
+	cmd.Env = slices.Concat([]string{keepMemory}, tuning(kind), os.Environ()) // The user's own settings come last, and win.
 	if err := cmd.Start(); err != nil {
 		kill()
 		return nil, err
@@ -101,6 +102,10 @@ func launchProcess(command []string, kind capture.Kind, socket *os.File) (func()
 		return output.String()
 	}, nil
 }
+
+// keepMemory makes malloc use a frame's memory again. Getting it anew from the kernel can take
+// longer than decoding the frame.
+const keepMemory = "GLIBC_TUNABLES=glibc.malloc.arena_max=1:glibc.malloc.mmap_threshold=0x2000000:glibc.malloc.trim_threshold=0x8000000"
 
 // tuning is the environment that suits a kind of source.
 func tuning(kind capture.Kind) []string {

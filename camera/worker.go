@@ -10,6 +10,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -28,6 +29,9 @@ type worker struct {
 	opened  *capture.Opened
 	asked   uint64
 	replies chan reply // holds the latest
+
+	spare    *image.RGBA // these two belong to listen
+	lastSize image.Point
 
 	once  sync.Once
 	done  chan struct{} // closed when the worker is gone and the fields below are set
@@ -97,11 +101,27 @@ func (w *worker) read() (r reply, err error) {
 	if err == nil {
 		err = json.Unmarshal(line, &r.Reply)
 	}
-	if err == nil && r.Size != (image.Point{}) {
-		r.frame = image.NewRGBA(image.Rectangle{Max: r.Size})
-		_, err = io.ReadFull(w.in, r.frame.Pix)
+	if err != nil {
+		return r, err
 	}
+	if r.Size == (image.Point{}) {
+		w.prepare(w.lastSize)
+		return r, nil
+	}
+	w.prepare(r.Size)
+	r.frame, w.spare, w.lastSize = w.spare, nil, r.Size
+	_, err = io.ReadFull(w.in, r.frame.Pix)
 	return r, err
+}
+
+// prepare gets the memory for the next frame. Between steps that costs no time with the mask off.
+func (w *worker) prepare(size image.Point) {
+	if w.spare == nil || w.spare.Rect.Max != size {
+		w.spare = image.NewRGBA(image.Rectangle{Max: size})
+		for page := range slices.Chunk(w.spare.Pix, os.Getpagesize()) {
+			page[0] = 1 // The kernel gives a page only when it is written.
+		}
+	}
 }
 
 // write sends a message. If the worker cannot hear it, listen finds out why.
