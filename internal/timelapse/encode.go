@@ -16,7 +16,7 @@ import (
 )
 
 // codecFor returns OpenCV's code for H.264, which players and browsers open, or
-// for Motion JPEG, which ImageJ does.
+// for Motion JPEG, which every OpenCV can write.
 func codecFor(file string) (string, error) {
 	switch strings.ToLower(filepath.Ext(file)) {
 	case ".mp4", ".mov", ".mkv":
