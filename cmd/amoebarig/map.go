@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/amoebarig/amoebarig/internal/chipview"
 	"github.com/amoebarig/amoebarig/internal/mapfile"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/tours"
@@ -127,15 +128,14 @@ func (r mapResult) print(w io.Writer) error {
 func (r mapResult) table() string {
 	const mostRows, mostColumns = 26, 12
 	n := len(r.Cities)
-	letter := func(city int) string { return strings.TrimSuffix(model.LaneName(city*n, n), "1") }
 	var text strings.Builder
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
 	for j := range min(n, mostColumns) {
-		fmt.Fprintf(columns, "\t%s", letter(j))
+		fmt.Fprintf(columns, "\t%s", chipview.Letter(j))
 	}
 	fmt.Fprintln(columns, "\t")
 	for i, distances := range r.Distances[:min(n, mostRows)] {
-		fmt.Fprint(columns, letter(i))
+		fmt.Fprint(columns, chipview.Letter(i))
 		for _, d := range distances[:min(n, mostColumns)] {
 			fmt.Fprintf(columns, "\t%.6g", d)
 		}

@@ -2,12 +2,10 @@
 package chipview
 
 import (
-	"fmt"
 	"image"
 	"image/color"
 	"math"
 	"path/filepath"
-	"time"
 
 	"git.sr.ht/~sbinet/gg"
 	"golang.org/x/image/draw"
@@ -58,12 +56,6 @@ func Face(size float64) font.Face {
 		panic(err)
 	}
 	return face
-}
-
-// Clock writes a time into a run as hours, minutes and seconds: 1:02:30.
-func Clock(d time.Duration) string {
-	seconds := int(d.Round(time.Second).Seconds())
-	return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }
 
 // Draw returns the frame with the lanes outlined where the step found them,

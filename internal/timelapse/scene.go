@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"git.sr.ht/~sbinet/gg"
@@ -102,10 +103,16 @@ func (s *scene) drawHeading(p pen, step feedback.Step) {
 	}
 	p.write(s.normal, chipview.Text, legible(s.normal, s.title, "run"), left, 44, right-left)
 	p.write(s.small, muted, fmt.Sprintf("%d cities, %s", len(info.Map.Cities), kind), left, 68, right-left)
-	p.write(s.large, chipview.Text, chipview.Clock(step.Elapsed), left, 128, right-left)
+	p.write(s.large, chipview.Text, clock(step.Elapsed), left, 128, right-left)
 	p.SetFontFace(s.normal)
 	p.SetHexColor(muted)
 	p.DrawStringAnchored(fmt.Sprintf("step %d of %d", step.Number, s.steps), right, 128, 1, 0)
+}
+
+// clock writes a time into a run as hours, minutes and seconds: 1:02:30.
+func clock(d time.Duration) string {
+	seconds := int(d.Round(time.Second).Seconds())
+	return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }
 
 // drawGrid shows the map's lanes with a city to a row and a place in the tour to a column.
