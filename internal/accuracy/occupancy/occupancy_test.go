@@ -115,6 +115,5 @@ func measure(t *testing.T, c condition, seed uint64, s *tally) {
 			continue
 		}
 		s.add(reading.X, p.truth)
-		debug(t, eye, p, reading, seed, i)
 	}
 }
