@@ -8,15 +8,12 @@ import (
 	"image"
 	"image/draw"
 	"image/png"
-	"io"
 	"io/fs"
 	"math"
 	"os"
 	"time"
 
 	"periph.io/x/conn/v3/physic"
-
-	"github.com/amoebarig/amoebarig/internal/wholefile"
 )
 
 const fileVersion = 1
@@ -81,23 +78,7 @@ func Load(path string) (*Calibration, error) {
 	return c, nil
 }
 
-// Save writes the calibration file. An old file at the path is replaced whole
-// or, on an error, left as it was.
-func (c *Calibration) Save(path string) error {
-	data, err := c.Encode()
-	if err == nil {
-		err = wholefile.Write(path, func(w io.Writer) error {
-			_, err := w.Write(data)
-			return err
-		})
-	}
-	if err != nil {
-		return fmt.Errorf("saving the calibration as %s: %w", path, err)
-	}
-	return nil
-}
-
-// Encode returns the contents of the calibration file.
+// Encode returns the contents of the calibration file, which [Load] reads.
 func (c *Calibration) Encode() ([]byte, error) {
 	if err := c.validate(); err != nil {
 		return nil, err

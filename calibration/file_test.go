@@ -52,11 +52,15 @@ func TestVersion1StillLoads(t *testing.T) {
 	}
 }
 
-func TestSaveLosesNothing(t *testing.T) {
+func TestEncodeLosesNothing(t *testing.T) {
 	c, path := sample(), filepath.Join(t.TempDir(), "calibration.json")
 	for _, empty := range []draw.Image{image.NewRGBA(c.Crop()), image.NewRGBA64(c.Crop()), image.NewGray(c.Crop()), image.NewGray16(c.Crop())} {
 		c.Empty = dotted(empty)
-		if err := c.Save(path); err != nil {
+		data, err := c.Encode()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(path, data, 0o600); err != nil {
 			t.Fatal(err)
 		}
 		got, err := calibration.Load(path)
@@ -70,16 +74,11 @@ func TestSaveLosesNothing(t *testing.T) {
 	}
 }
 
-func TestSaveKeepsTheOldFileFromABadCalibration(t *testing.T) {
-	c, path := sample(), filepath.Join(t.TempDir(), "calibration.json")
-	if err := c.Save(path); err != nil {
-		t.Fatal(err)
-	}
+func TestEncodeRefusesABadCalibration(t *testing.T) {
+	c := sample()
 	c.Camera.Homography = [9]float64{}
-	wantFailure(t, c.Save(path), "do not map the lanes")
-	if _, err := calibration.Load(path); err != nil {
-		t.Error(err)
-	}
+	_, err := c.Encode()
+	wantFailure(t, err, "do not map the lanes")
 }
 
 func TestLoadRefusesDamage(t *testing.T) {

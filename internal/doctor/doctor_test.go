@@ -69,7 +69,9 @@ func newWard(t *testing.T) ward {
 	devicetest.Must(t, err)
 	cal, err := fit.Calibrate(t.Context(), fit.Rig{Camera: rig, Display: rig, Clock: rig}, fit.Opts{Chip: w.rig.Chip})
 	devicetest.Must(t, err)
-	devicetest.Must(t, cal.Save(filepath.Join(w.dir, "calibration.json")))
+	data, err := cal.Encode()
+	devicetest.Must(t, err)
+	devicetest.Must(t, os.WriteFile(filepath.Join(w.dir, "calibration.json"), data, 0o600))
 	w.made = cal.Created
 	for name, text := range map[string]string{
 		"cities.csv":      "name,x,y\na,0,0\nb,0,1\nc,1,1\nd,2,0\n",

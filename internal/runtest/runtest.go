@@ -5,6 +5,7 @@ package runtest
 import (
 	"image"
 	"image/color"
+	"os"
 	"path/filepath"
 	"testing"
 	"time"
@@ -127,7 +128,9 @@ func New(t testing.TB, name string, info record.Info, set ...string) *Run {
 	r.writer, err = record.Create(r.Dir, info, map[string][]byte{settings.FileName: stored}, record.Opts{Frames: record.AllFrames})
 	r.check(err)
 	t.Cleanup(func() { r.check(r.writer.Close()) })
-	r.check(Calibration().Save(filepath.Join(r.Dir, settings.StoredCalibration)))
+	cal, err := Calibration().Encode()
+	r.check(err)
+	r.check(os.WriteFile(filepath.Join(r.Dir, settings.StoredCalibration), cal, 0o600))
 	return r
 }
 

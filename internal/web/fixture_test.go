@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -95,7 +96,9 @@ func newRun(t testing.TB) testRun {
 	w, err := record.Create(dir, info, nil, record.Opts{Frames: record.AllFrames})
 	must(t, err)
 	t.Cleanup(func() { _ = w.Close() })
-	must(t, testCalibration().Save(filepath.Join(dir, "calibration.json")))
+	data, err := testCalibration().Encode()
+	must(t, err)
+	must(t, os.WriteFile(filepath.Join(dir, "calibration.json"), data, 0o600))
 	return testRun{w, dir}
 }
 
