@@ -1,7 +1,6 @@
 package rig
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -24,18 +23,15 @@ func (r *Rig) MinStep(cal *calibration.Calibration) time.Duration {
 }
 
 // Imager returns the camera as a run uses it. The back-light is on only while it
-// waits for a frame, frames are cropped to the chip, and a live camera that
-// repeats its picture is not believed.
+// waits for a frame, and frames are cropped to the chip.
 func (r *Rig) Imager(cal *calibration.Calibration) feedback.Camera {
-	return &imager{rig: r, crop: cal.Crop(), size: cal.Camera.Size, distrustRepeats: r.Live && r.settings.Camera.FrozenAfter > 0}
+	return &imager{rig: r, crop: cal.Crop(), size: cal.Camera.Size}
 }
 
 type imager struct {
-	rig             *Rig
-	size            image.Point
-	crop            image.Rectangle
-	distrustRepeats bool
-	last            *image.RGBA
+	rig  *Rig
+	size image.Point
+	crop image.Rectangle
 }
 
 func (c *imager) Frame(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
@@ -54,30 +50,7 @@ func (c *imager) Frame(ctx context.Context, after time.Time) (image.Image, time.
 	}); ok {
 		frame = whole.SubImage(c.crop)
 	}
-	if c.repeats(frame) {
-		return nil, time.Time{}, errors.New("the camera repeats its last picture to the bit, which no working sensor does")
-	}
 	return frame, arrived, nil
-}
-
-func (c *imager) repeats(frame image.Image) bool {
-	last := c.last
-	now, ok := frame.(*image.RGBA)
-	c.last = now
-	if !c.distrustRepeats || !ok || last == nil {
-		return false
-	}
-	row := func(m *image.RGBA, y int) []byte { return m.Pix[y*m.Stride:][:4*m.Rect.Dx()] }
-	flat := true
-	for y := range now.Rect.Dy() {
-		if !bytes.Equal(row(now, y), row(last, y)) {
-			return false
-		}
-		flat = flat && bytes.Equal(row(now, y), row(now, 0))
-	}
-	// A picture that is clipped to black or white has lost its noise, and the
-	// meter has a better word for it.
-	return !flat
 }
 
 // Light is the projector behind its shutter.

@@ -24,7 +24,7 @@ func (f cameraFunc) Frame(_ context.Context, after time.Time) (image.Image, time
 }
 
 // imagerOn returns an imager for pictures of 200×200 pixels, and its back-light.
-func imagerOn(t *testing.T, live bool, camera cameraFunc) (*imager, *gpiotest.Pin) {
+func imagerOn(t *testing.T, camera cameraFunc) (*imager, *gpiotest.Pin) {
 	t.Helper()
 	s := settings.Default()
 	s.Bench.Backlight.Name = "lamp"
@@ -33,7 +33,7 @@ func imagerOn(t *testing.T, live bool, camera cameraFunc) (*imager, *gpiotest.Pi
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &Rig{Camera: camera, Bench: bench, Live: live, settings: s}
+	r := &Rig{Camera: camera, Bench: bench, Live: true, settings: s}
 	optics := calibration.Optics{Size: image.Pt(200, 200), Homography: [9]float64{5, 0, 100, 0, 5, 100, 0, 0, 1}}
 	return r.Imager(&calibration.Calibration{Chip: s.Chip, Lanes: s.Chip.Lanes(), Camera: optics}).(*imager), lamp
 }
@@ -43,7 +43,7 @@ func TestTheBacklightIsOnOnlyWhileImaging(t *testing.T) {
 	for _, fault := range []error{nil, errors.New("unplugged")} {
 		var c *imager
 		var lamp *gpiotest.Pin
-		c, lamp = imagerOn(t, true, func(after time.Time) (image.Image, error) {
+		c, lamp = imagerOn(t, func(after time.Time) (image.Image, error) {
 			if lamp.Read() != gpio.High || after.Sub(asked) != 100*time.Millisecond {
 				t.Errorf("the frame was taken %v later, with the lamp %v", after.Sub(asked), lamp.Read())
 			}
@@ -59,33 +59,22 @@ func TestTheBacklightIsOnOnlyWhileImaging(t *testing.T) {
 	}
 }
 
-func TestFramesThatCannotBeNewAreRefused(t *testing.T) {
-	picture := func(size int, mark uint8) *image.RGBA {
-		m := image.NewRGBA(image.Rect(0, 0, size, size))
-		m.Pix[m.PixOffset(100, 100)] = mark
-		return m
+func TestAPictureOfAnotherSizeIsRefused(t *testing.T) {
+	camera, _ := imagerOn(t, func(time.Time) (image.Image, error) { return image.NewRGBA(image.Rect(0, 0, 300, 300)), nil })
+	if _, _, err := camera.Frame(t.Context(), time.Time{}); err == nil || !strings.Contains(err.Error(), "300×300") {
+		t.Errorf("got %v", err)
 	}
-	for name, c := range map[string]struct {
-		live          bool
-		first, second *image.RGBA
-		want          string
-	}{
-		"frozen":           {true, picture(200, 1), picture(200, 1), "repeats"},
-		"one level apart":  {true, picture(200, 1), picture(200, 2), ""},
-		"the same still":   {false, picture(200, 1), picture(200, 1), ""},
-		"black, as before": {true, picture(200, 0), picture(200, 0), ""},
-		"another size":     {true, picture(200, 1), picture(300, 2), "300×300"},
-	} {
-		frames := []*image.RGBA{c.first, c.second}
-		camera, _ := imagerOn(t, c.live, func(time.Time) (image.Image, error) {
-			frame := frames[0]
-			frames = frames[1:]
-			return frame, nil
-		})
-		_, _, first := camera.Frame(t.Context(), time.Time{})
-		_, _, err := camera.Frame(t.Context(), time.Time{})
-		if first != nil || (err == nil) != (c.want == "") || (err != nil && !strings.Contains(err.Error(), c.want)) {
-			t.Errorf("%s: got %v and %v, want %q", name, first, err, c.want)
+}
+
+// A compressed or rendered picture of a resting organism is the same at each
+// step. Only the camera, which sees the frames between, can tell that from a freeze.
+func TestTheSamePictureAtTwoStepsIsBelieved(t *testing.T) {
+	picture := image.NewRGBA(image.Rect(0, 0, 200, 200))
+	picture.Pix[picture.PixOffset(100, 100)] = 200
+	camera, _ := imagerOn(t, func(time.Time) (image.Image, error) { return picture, nil })
+	for step := range 2 {
+		if _, _, err := camera.Frame(t.Context(), time.Time{}); err != nil {
+			t.Errorf("step %d: %v", step+1, err)
 		}
 	}
 }
