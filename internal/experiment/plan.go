@@ -7,7 +7,6 @@ import (
 	"errors"
 	"image"
 	"io/fs"
-
 	"os"
 
 	"github.com/amoebarig/amoebarig/calibration"
