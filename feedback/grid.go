@@ -39,7 +39,7 @@ func (l *Loop) newGrid() *grid {
 		// the gap counts as none.
 		gap := max(g.seenWall.Sub(last.Time), 0)
 		g.start = g.seen.Add(-gap - last.Elapsed)
-		g.elapsed = last.Elapsed + (gap/period+1)*period
+		g.elapsed = last.Elapsed + gap.Truncate(period) + period
 		g.limit += g.elapsed - time.Duration(last.Number)*period
 		l.Report(EventGap, fmt.Sprintf("resumed %v after step %d", rounded(gap), last.Number))
 	}
@@ -61,7 +61,7 @@ func (g *grid) wait(ctx context.Context) (time.Time, error) {
 		}
 		late := g.clock.Now().Sub(tick)
 		if late > g.period/2 {
-			g.elapsed += (late + g.period/2) / g.period * g.period
+			g.elapsed += late.Round(g.period)
 			continue
 		}
 		if skipped := (g.elapsed - due) / g.period; skipped > 0 {

@@ -38,7 +38,7 @@ type Meter interface {
 	Measure(frame image.Image) (Reading, error)
 }
 
-// ErrPause, wrapped in a Meter's error, says that the last mask must not be
+// ErrPause is wrapped in a Meter's error to say that the last mask must not be
 // shown again, because it is no longer known where the lanes are. The run
 // waits in the dark until the Meter succeeds.
 var ErrPause = errors.New("the run is paused")

@@ -13,7 +13,7 @@ import (
 	"github.com/amoebarig/amoebarig/feedback"
 )
 
-// AllFrames, as Opts.Frames, sets no limit.
+// AllFrames is the Opts.Frames that sets no limit.
 const AllFrames = -1
 
 // Opts says what a Writer keeps beside the steps. The zero value keeps nothing more.

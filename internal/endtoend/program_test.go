@@ -190,17 +190,6 @@ func (l *lab) history(dir string) (h history) {
 	return h
 }
 
-// count returns the number of steps in a record that may not be there yet.
-func (l *lab) count(dir string) int {
-	r, err := record.Open(l.path(dir))
-	if err != nil {
-		return 0
-	}
-	count, err := r.Count()
-	must(l.tb, errors.Join(err, r.Close()))
-	return count
-}
-
 func (h history) eventsOf(kind feedback.EventKind) []feedback.Event {
 	return slices.DeleteFunc(slices.Clone(h.events), func(e feedback.Event) bool { return e.Kind != kind })
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
 )
 
 var kills = flag.Int("kills", 25, "how often the program is killed in one run")
@@ -27,6 +28,13 @@ func TestAKilledRunResumesWhole(t *testing.T) {
 	p.untilLogged("recording in")
 	startUp := time.Since(began)
 
+	count := func() int {
+		r, err := record.Open(l.path("killed"))
+		must(t, err)
+		steps, err := r.Count()
+		must(t, errors.Join(err, r.Close()))
+		return steps
+	}
 	random := rand.New(rand.NewPCG(1, 2))
 	committed := 0
 	for kill := range *kills {
@@ -34,20 +42,20 @@ func TestAKilledRunResumesWhole(t *testing.T) {
 		if kill%4 == 3 {
 			time.Sleep(time.Duration(random.Float64() * float64(startUp) / 4))
 		} else {
-			p.until("it took a step", func() bool { return l.count("killed") > committed })
+			p.until("it took a step", func() bool { return count() > committed })
 			time.Sleep(time.Duration(random.Int64N(int64(30 * time.Millisecond))))
 		}
-		seen := l.count("killed")
+		seen := count()
 		must(t, p.Process.Kill())
 		p.wait(killed)
 
 		checkIntegrity(t, l.path("killed/run.db"))
-		if committed = l.count("killed"); committed < seen {
+		if committed = count(); committed < seen {
 			t.Fatalf("kill %d lost steps %d to %d", kill, committed+1, seen)
 		}
 		p = l.start("resume", "killed", "--json")
 	}
-	p.until("it took a step", func() bool { return l.count("killed") > committed })
+	p.until("it took a step", func() bool { return count() > committed })
 	if log := l.run(1, "resume", "killed").log(); !strings.Contains(log, "another program is writing") {
 		t.Error(log)
 	}

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -35,9 +36,9 @@ func (g *gauge) Write(line []byte) (int, error) {
 	var usage syscall.Rusage
 	statm, err := os.ReadFile("/proc/self/statm")
 	files, dirErr := os.ReadDir("/proc/self/fd")
-	if err != nil || dirErr != nil || syscall.Getrusage(syscall.RUSAGE_SELF, &usage) != nil {
-		g.b.Error("cannot read the load", err, dirErr)
-		return len(line), nil
+	if err := errors.Join(err, dirErr, syscall.Getrusage(syscall.RUSAGE_SELF, &usage)); err != nil {
+		g.b.Error("cannot read the load:", err)
+		return 0, err
 	}
 	pages, _ := strconv.Atoi(string(bytes.Fields(statm)[1]))
 	l := load{

@@ -55,10 +55,10 @@ func (s *Settings) benchKeys() []key {
 		{"camera.height", "0", whole(&c.Height, 0, 1<<15), "pixels; 0 leaves it to the camera", 0},
 		{"camera.format", "", text(&c.Format), "a four-letter pixel format, such as MJPG or YUYV", 0},
 		{"camera.fps", "0", number(&c.FPS, 0, 1000), "frames a second; 0 leaves it to the camera", 0},
-		{"camera.exposure", "auto", optional(&c.Exposure, "auto", -1e9, 1e9), "in the driver's units; auto locks it where the camera has it", 0},
-		{"camera.gain", "auto", optional(&c.Gain, "auto", -1e9, 1e9), "as for exposure", 0},
-		{"camera.focus", "auto", optional(&c.Focus, "auto", -1e9, 1e9), "as for exposure", 0},
-		{"camera.white_balance", "auto", optional(&c.WhiteBalance, "auto", 0, 1e9), "in kelvin; auto locks it where the camera has it", 0},
+		{"camera.exposure", "auto", optional(&c.Exposure, -1e9, 1e9), "in the driver's units; auto locks it where the camera has it", 0},
+		{"camera.gain", "auto", optional(&c.Gain, -1e9, 1e9), "as for exposure", 0},
+		{"camera.focus", "auto", optional(&c.Focus, -1e9, 1e9), "as for exposure", 0},
+		{"camera.white_balance", "auto", optional(&c.WhiteBalance, 0, 1e9), "in kelvin; auto locks it where the camera has it", 0},
 		{"camera.timeout", "2s", duration(&c.Timeout, time.Millisecond), "how long a step waits for a frame, beyond the measured delay", isLocal},
 		{"camera.frozen_after", "30s", duration(&c.FrozenAfter, 0), "reopen a camera whose picture has not changed for so long; 0s trusts repeated pictures", isLocal},
 
@@ -78,7 +78,7 @@ func (s *Settings) experimentKeys() []key {
 		{"light.distances", "paper", choice(&l.Distances, "paper", "reduced"), "paper, or reduced to let ν be larger", 0},
 		{"light.lambda", "0.5", number(&l.Lambda, 1e-9, 1e9), "λ, the cost of visiting a city twice", 0},
 		{"light.mu", "0.5", number(&l.Mu, 1e-9, 1e9), "μ, the cost of visiting two cities at once", 0},
-		{"light.nu", "auto", optional(&l.Nu, "auto", 0, 1e18), "ν, the cost of a unit of distance; auto is the paper's ν*", 0},
+		{"light.nu", "auto", optional(&l.Nu, 0, 1e18), "ν, the cost of a unit of distance; auto is the paper's ν*", 0},
 		{"light.hold", "1m", duration(&l.Hold, 0), "how long the last mask is held while steps are missed", 0},
 		{"light.safe", "dark", choice(&l.Safe, "dark", "lit"), "the light after that and in a pause: dark, or every lane lit", 0},
 

@@ -135,7 +135,7 @@ type Climate struct {
 	MinHumidity, MaxHumidity       *float64
 }
 
-// WebOff, as web.listen, serves no page.
+// WebOff is the web.listen that serves no page.
 const WebOff = "off"
 
 // Web is the web section.

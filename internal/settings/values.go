@@ -94,8 +94,9 @@ func number(field *float64, least, most float64) value {
 	return bind(field, func(text string) (float64, error) { return parseNumber(text, least, most) }, formatNumber)
 }
 
-// optional is a number, or a word that stands for none.
-func optional(field **float64, none string, least, most float64) value {
+// optional is a number, or auto as nil.
+func optional(field **float64, least, most float64) value {
+	const none = "auto"
 	return bind(field, func(text string) (*float64, error) {
 		if strings.EqualFold(text, none) {
 			return nil, nil
