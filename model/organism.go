@@ -23,7 +23,7 @@ func NewOrganism(cities int, o OrganismOpts, seed uint64) (*Organism, error) {
 	if cities < minCities {
 		return nil, fmt.Errorf("an organism for %d cities: it needs at least %d", cities, minCities)
 	}
-	if err := o.Validate(); err != nil {
+	if err := o.validate(); err != nil {
 		return nil, err
 	}
 	if o.NoLeak {

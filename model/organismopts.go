@@ -28,8 +28,8 @@ type OrganismOpts struct {
 	ShareByCities bool `json:"share_by_cities,omitempty"`
 	// OnChip keeps X within [0, 1], as the ends of real lanes do.
 	OnChip bool `json:"on_chip,omitempty"`
-	// Start is the first X of every lane. Nil stands for 0 on a chip, and for
-	// [InferredStart] otherwise.
+	// Start is the first X of every lane. Nil stands for 0 on a chip, and otherwise
+	// for 0.6 − ln(n² − 1)/35, which reproduces the paper's table of the improved model.
 	Start *float64 `json:"start,omitempty"`
 }
 
@@ -45,8 +45,8 @@ func originalOrganism() OrganismOpts {
 	}
 }
 
-// Validate reports the parameters that are out of range.
-func (o OrganismOpts) Validate() error {
+// validate reports the parameters that are out of range.
+func (o OrganismOpts) validate() error {
 	errs := []error{
 		notNegative("delta-in", o.DeltaIn), notNegative("delta-out", o.DeltaOut), notNegative("delta", o.Delta),
 		notNegative("the elongation factor", o.Elongation), o.Contraction.validate("contraction"),
@@ -64,9 +64,9 @@ func (o OrganismOpts) Validate() error {
 	return errors.Join(errs...)
 }
 
-// InferredStart returns the X₀ at which σ₃₅,₀.₆(X₀) = 1/n². The paper gives no
+// inferredStart returns the X₀ at which σ₃₅,₀.₆(X₀) = 1/n². The paper gives no
 // start for its simulations; this one reproduces its table of the improved model.
-func InferredStart(cities int) float64 {
+func inferredStart(cities int) float64 {
 	inner := DefaultRuleOpts().Inner
 	return inner.Threshold - math.Log(float64(cities*cities-1))/inner.Gain
 }
@@ -79,6 +79,6 @@ func (o OrganismOpts) start(cities int) float64 {
 	case o.OnChip:
 		return 0
 	default:
-		return InferredStart(cities)
+		return inferredStart(cities)
 	}
 }

@@ -36,8 +36,8 @@ func DefaultRuleOpts() RuleOpts {
 	}
 }
 
-// Validate reports the parameters that are out of range.
-func (o RuleOpts) Validate() error {
+// validate reports the parameters that are out of range.
+func (o RuleOpts) validate() error {
 	return errors.Join(
 		notNegative("lambda", o.Lambda), notNegative("mu", o.Mu), notNegative("nu", o.Nu),
 		o.Inner.validate("inner"), o.Outer.validate("outer"),
@@ -54,7 +54,7 @@ type Rule struct {
 
 // NewRule returns the light rule for m. The rule keeps no reference to m.
 func NewRule(m Map, o RuleOpts) (*Rule, error) {
-	if err := errors.Join(m.Validate(), o.Validate()); err != nil {
+	if err := errors.Join(m.Validate(), o.validate()); err != nil {
 		return nil, err
 	}
 	w := newWeights(m, o)

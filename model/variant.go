@@ -14,7 +14,7 @@ type Params struct {
 
 // Validate reports the parameters that are out of range.
 func (p Params) Validate() error {
-	return errors.Join(p.Rule.Validate(), p.Organism.Validate())
+	return errors.Join(p.Rule.validate(), p.Organism.validate())
 }
 
 // Variant returns the paper's "original" or "improved" model, changed by any of

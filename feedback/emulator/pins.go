@@ -49,7 +49,7 @@ func (r *Rig) Backlight() gpio.PinIO { return r.pins.backlight }
 // Shutter returns the pin that lets the projector's light through, if it is wired.
 func (r *Rig) Shutter() gpio.PinIO { return r.pins.shutter }
 
-// Heartbeat returns a pin whose changes are counted in [Truth].
+// Heartbeat returns a pin that has no effect on the rig, and keeps its level.
 func (r *Rig) Heartbeat() gpio.PinIO { return r.pins.heartbeat }
 
 // StopButton returns the pin that [StopPressed] acts on. It is to be polled.
@@ -58,17 +58,13 @@ func (r *Rig) StopButton() gpio.PinIO { return r.pins.stop }
 // output is a pin that acts on the rig.
 type output struct {
 	gpiotest.Pin
-	rig     *Rig
-	wire    Wire
-	changes int
+	rig  *Rig
+	wire Wire
 }
 
 func (o *output) Out(level gpio.Level) error {
 	o.rig.mu.Lock()
 	defer o.rig.mu.Unlock()
-	if level != o.Read() {
-		o.changes++
-	}
 	defer o.rig.refresh()
 	return o.Pin.Out(level)
 }

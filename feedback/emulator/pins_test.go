@@ -30,9 +30,12 @@ func TestWiredPinsActOnPictureAndLight(t *testing.T) {
 		if lit := green(t, rig, 0); lit < backlit+15 {
 			t.Errorf("opening the shutter took a lane from %.1f only to %.1f", backlit, lit)
 		}
-		must(t, bench.Beat())
-		must(t, bench.Beat())
-		near(t, "the beats", float64(rig.Truth().Beats), 2, 0)
+		for range 2 {
+			before := rig.Heartbeat().Read()
+			if must(t, bench.Beat()); rig.Heartbeat().Read() == before {
+				t.Errorf("a beat left the pin %s", before)
+			}
+		}
 		must(t, bench.Halt())
 		near(t, "a lane after Halt", green(t, rig, 0), 0, 2)
 	}

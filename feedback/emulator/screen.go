@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"image/draw"
+	"iter"
 	"slices"
 	"time"
 )
@@ -85,7 +86,7 @@ func (s *screen) forget(t time.Duration) {
 }
 
 // during yields each lighting that lasted for a share of the time from start to end.
-func (s *screen) during(start, end time.Duration) func(yield func(lighting, float32) bool) {
+func (s *screen) during(start, end time.Duration) iter.Seq2[lighting, float32] {
 	return func(yield func(lighting, float32) bool) {
 		for i, l := range s.history {
 			from, until := start, end

@@ -24,8 +24,6 @@ type Truth struct {
 	Lanes []calibration.Lane
 	// Faults are those at work.
 	Faults []FaultKind
-	// Beats counts the changes of the heartbeat pin.
-	Beats int
 
 	setup  *setup
 	layout layout
@@ -37,7 +35,7 @@ func (r *Rig) Truth() Truth {
 	defer r.mu.Unlock()
 	t := Truth{
 		Begun: r.begun, X: slices.Clone(r.occupancy()), Light: slices.Clone(r.culture.light),
-		Pose: r.layout.pose, Beats: r.pins.heartbeat.changes, setup: r.setup, layout: r.layout,
+		Pose: r.layout.pose, setup: r.setup, layout: r.layout,
 	}
 	for lane := range r.plate.axes {
 		at := func(along, across float64) point { return r.plate.at(lane, along, across) }
@@ -62,11 +60,6 @@ func (t Truth) CameraPixel(chip calibration.Point) calibration.Point {
 // ProjectorPixel returns the place in the projector's picture that lights a point of the chip.
 func (t Truth) ProjectorPixel(chip calibration.Point) calibration.Point {
 	return t.setup.projectorPixel(t.layout, chip)
-}
-
-// ChipPoint is the inverse of CameraPixel.
-func (t Truth) ChipPoint(cameraPixel calibration.Point) calibration.Point {
-	return newPlacement(t.layout.pose).chip(t.setup.camera.table(cameraPixel))
 }
 
 // CameraOutline returns the four corners of a lane in the camera's picture.
