@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 	"periph.io/x/conn/v3/physic"
@@ -61,11 +60,7 @@ func writeChip(cmd *cobra.Command, plate chipfile.Plate, out string) error {
 	if err := wholefile.Check(out); err != nil {
 		return usage.Wrap(err)
 	}
-	err = wholefile.Write(out, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-	if err != nil {
+	if err := wholefile.WriteBytes(out, data); err != nil {
 		return err
 	}
 	result := chipResult{out, plate.Chip.Cities * plate.Chip.Cities, plate.Diameter(), plate.ThinnestWall()}

@@ -104,8 +104,5 @@ func writeStrain(path string, fitted strain.Strain) error {
 	if file, err = fitted.Merge(file); err != nil {
 		return usage.Errorf("%s: %w", path, err)
 	}
-	return wholefile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(file)
-		return err
-	})
+	return wholefile.WriteBytes(path, file)
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -63,11 +62,7 @@ func saveFigures(dir string, figures []report.Figure) error {
 		return usage.Errorf("--svg: %w", err)
 	}
 	for _, figure := range figures {
-		err := wholefile.Write(filepath.Join(dir, figure.File), func(w io.Writer) error {
-			_, err := io.WriteString(w, figure.SVG)
-			return err
-		})
-		if err != nil {
+		if err := wholefile.WriteBytes(filepath.Join(dir, figure.File), []byte(figure.SVG)); err != nil {
 			return err
 		}
 	}

@@ -19,6 +19,14 @@ func Write(path string, fill func(io.Writer) error) error {
 	return explain(path, write(path, fill))
 }
 
+// WriteBytes is Write for a file that is already in memory.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
 // Check tells whether Write could create the file, and leaves nothing behind.
 // Call it before long work whose result would otherwise be lost.
 func Check(path string) error {
