@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -25,15 +26,15 @@ timings come too.`,
   amoebarig export runs/monday --video monday.mp4`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if video != "" {
+				return exportVideo(cmd, args[0], video)
+			}
 			run, err := record.Open(args[0])
 			if err != nil {
 				return usage.Wrap(err)
 			}
 			defer func() { err = errors.Join(err, run.Close()) }()
-			switch {
-			case video != "":
-				return exportVideo(cmd, args[0], video)
-			case wantsJSON(cmd):
+			if wantsJSON(cmd) {
 				return export.JSON(cmd.OutOrStdout(), run)
 			}
 			return export.CSV(cmd.OutOrStdout(), run)
@@ -44,7 +45,11 @@ timings come too.`,
 }
 
 func exportVideo(cmd *cobra.Command, dir, file string) error {
-	if err := timelapse.Write(cmd.Context(), dir, file, nil); err != nil {
+	err := timelapse.Write(cmd.Context(), dir, file, cmd.ErrOrStderr())
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted before the video was done: nothing was written")
+	}
+	if err != nil {
 		return err
 	}
 	if wantsJSON(cmd) {

@@ -67,13 +67,13 @@ type Result struct {
 	Checks  []Check  `json:"checks"`
 }
 
-// Run makes the trials, and shows on progress how far it is.
-func Run(ctx context.Context, o Opts, progress io.Writer) (Result, error) {
+// Run makes the trials, and shows on log how far it is.
+func Run(ctx context.Context, o Opts, log io.Writer) (Result, error) {
 	rows, studies, err := plan(o)
 	if err != nil {
 		return Result{}, usage.Wrap(err)
 	}
-	outcomes, err := simulate.RunAll(ctx, studies, progress)
+	outcomes, err := simulate.RunAll(ctx, studies, log)
 	if err != nil {
 		return Result{}, err
 	}

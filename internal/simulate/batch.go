@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/amoebarig/amoebarig/internal/mapfile"
+	"github.com/amoebarig/amoebarig/internal/progress"
 	"github.com/amoebarig/amoebarig/internal/tours"
 )
 
@@ -17,8 +18,8 @@ type Outcome struct {
 	Trials []Trial
 }
 
-// RunAll runs the studies one after another, and shows on progress how far it is.
-func RunAll(ctx context.Context, studies []Study, progress io.Writer) ([]Outcome, error) {
+// RunAll runs the studies one after another, and shows on log how far it is.
+func RunAll(ctx context.Context, studies []Study, log io.Writer) ([]Outcome, error) {
 	var total int64
 	for _, s := range studies {
 		if err := s.Validate(); err != nil {
@@ -26,11 +27,11 @@ func RunAll(ctx context.Context, studies []Study, progress io.Writer) ([]Outcome
 		}
 		total += int64(s.Trials)
 	}
-	meter := newMeter(progress, total)
-	defer meter.close()
+	counter := progress.New(log, total, "trials")
+	defer counter.Close()
 	outcomes := make([]Outcome, len(studies))
 	for i, s := range studies {
-		trials, err := s.Run(ctx, meter.add)
+		trials, err := s.Run(ctx, counter.Add)
 		if err != nil {
 			return nil, err
 		}

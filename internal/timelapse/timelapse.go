@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"image"
+	"io"
 	"io/fs"
 	"iter"
 
 	"github.com/amoebarig/amoebarig/feedback/record"
+	"github.com/amoebarig/amoebarig/internal/progress"
 	"github.com/amoebarig/amoebarig/internal/usage"
 	"github.com/amoebarig/amoebarig/internal/wholefile"
 )
@@ -24,8 +26,8 @@ const (
 )
 
 // Write makes a time-lapse of the run in dir, which may still be going. The
-// extension of file picks the format. progress, if not nil, is told of each frame.
-func Write(ctx context.Context, dir, file string, progress func(done, total int)) error {
+// extension of file picks the format. It shows on log how far it is.
+func Write(ctx context.Context, dir, file string, log io.Writer) error {
 	codec, err := codecFor(file)
 	if err == nil {
 		err = wholefile.Check(file)
@@ -51,16 +53,20 @@ func Write(ctx context.Context, dir, file string, progress func(done, total int)
 	}
 	steps := spread(saved, maxFrames)
 	rate := min(max(len(steps)/usualSeconds, slowestRate), fastestRate)
-	return encode(file, codec, rate, scene.pictures(ctx, steps, restSeconds*rate, progress))
+	counter := progress.New(log, int64(len(steps)), "frames")
+	defer counter.Close()
+	return encode(file, codec, rate, scene.pictures(ctx, steps, restSeconds*rate, counter.Add))
 }
 
 // pictures yields one picture for each step, and the last so many times more.
-func (s *scene) pictures(ctx context.Context, steps []int, rest int, progress func(done, total int)) iter.Seq2[*image.RGBA, error] {
+// It calls done for each step.
+func (s *scene) pictures(ctx context.Context, steps []int, rest int, done func()) iter.Seq2[*image.RGBA, error] {
 	return func(yield func(*image.RGBA, error) bool) {
 		for i, number := range steps {
 			last := i == len(steps)-1
 			picture, err := s.draw(number, last)
 			if errors.Is(err, fs.ErrNotExist) && !last {
+				done()
 				continue // a run that is going thins out its frames
 			}
 			times := 1
@@ -72,9 +78,7 @@ func (s *scene) pictures(ctx context.Context, steps []int, rest int, progress fu
 					return
 				}
 			}
-			if progress != nil {
-				progress(i+1, len(steps))
-			}
+			done()
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"image"
 	"image/png"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -54,7 +55,7 @@ func TestOrdinaryPlayersCanOpenIt(t *testing.T) {
 		"run.AVI":         "mjpeg,1280,720,yuvj420p,13",
 	} {
 		file := filepath.Join(t.TempDir(), name)
-		if err := Write(t.Context(), dir, file, nil); err != nil {
+		if err := Write(t.Context(), dir, file, io.Discard); err != nil {
 			t.Fatal(err)
 		}
 		got := output(t, "ffprobe", "-count_frames", "-show_entries", "stream=codec_name,width,height,pix_fmt,nb_read_frames", "-of", "csv=p=0", file)
@@ -65,9 +66,10 @@ func TestOrdinaryPlayersCanOpenIt(t *testing.T) {
 }
 
 func TestTheGridShowsTheRecordInItsColours(t *testing.T) {
-	file, frames := filepath.Join(t.TempDir(), "run.mp4"), 0
-	if err := Write(t.Context(), shortRun(t), file, func(done, _ int) { frames = done }); err != nil || frames != 3 {
-		t.Fatalf("%d frames, error %v", frames, err)
+	var log strings.Builder
+	file := filepath.Join(t.TempDir(), "run.mp4")
+	if err := Write(t.Context(), shortRun(t), file, &log); err != nil || !strings.HasSuffix(log.String(), "100% (3 of 3 frames)\n") {
+		t.Fatalf("progress %q, error %v", &log, err)
 	}
 	// middle names the colour in the middle of a cell of the grid.
 	middle := func(picture image.Image, city, place int) string {
@@ -99,19 +101,27 @@ func TestTheGridShowsTheRecordInItsColours(t *testing.T) {
 	}
 }
 
+// interrupter is a log that ends the work at its first line.
+type interrupter context.CancelFunc
+
+func (cancel interrupter) Write(line []byte) (int, error) {
+	cancel()
+	return len(line), nil
+}
+
 func TestAFailureLeavesTheOldVideo(t *testing.T) {
 	dir, file := shortRun(t), filepath.Join(t.TempDir(), "run.mp4")
 	if err := os.WriteFile(file, []byte("old"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	if err := Write(ctx, dir, file, func(int, int) { cancel() }); !errors.Is(err, context.Canceled) {
+	if err := Write(ctx, dir, file, interrupter(cancel)); !errors.Is(err, context.Canceled) {
 		t.Errorf("interrupted: error %v", err)
 	}
 	for cause, err := range map[string]error{
-		"no saved frames": Write(t.Context(), runtest.New(t, "bare", runtest.Info()).Dir, file, nil),
-		"no run folder":   Write(t.Context(), t.TempDir(), file, nil),
-		"must end in":     Write(t.Context(), dir, file+".gif", nil),
+		"no saved frames": Write(t.Context(), runtest.New(t, "bare", runtest.Info()).Dir, file, io.Discard),
+		"no run folder":   Write(t.Context(), t.TempDir(), file, io.Discard),
+		"must end in":     Write(t.Context(), dir, file+".gif", io.Discard),
 	} {
 		if !usage.Is(err) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("error %v, want a usage error with %q", err, cause)
