@@ -9,6 +9,9 @@ import (
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/fit"
+	"github.com/amoebarig/amoebarig/camera"
+	"github.com/amoebarig/amoebarig/internal/rig"
+	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/sight"
 )
 
@@ -20,9 +23,18 @@ const (
 	occupied     = 0.05 // of a lane
 )
 
-func (e *examination) checkCalibration() {
+// chipCities is the chip's n as a run finds it: lanes that were drawn stand in
+// for a chip.cities that is left out.
+func chipCities(s *settings.Settings, cal *calibration.Calibration) int {
+	if cal != nil && cal.Drawn && cal.Cities() > 0 && !s.Given("chip.cities") {
+		return cal.Cities()
+	}
+	return s.Chip.Cities
+}
+
+// checkCalibration takes what loading the calibration gave.
+func (e *examination) checkCalibration(cal *calibration.Calibration, err error) {
 	s := e.Settings
-	cal, err := calibration.Load(s.Calibration)
 	if errors.Is(err, fs.ErrNotExist) {
 		e.note("calibration", Warning, "there is none yet at %s: run `amoebarig calibrate` before the first run", s.Calibration)
 		e.checkChip()
@@ -68,15 +80,24 @@ func (e *examination) judgeCalibration(cal *calibration.Calibration) {
 
 // checkChip tells, before there is a calibration, whether one could be made from this view.
 func (e *examination) checkChip() {
+	chip, err := rig.FitOpts(e.Settings)
+	if err != nil {
+		e.note("chip", Failed, "%v (the setting is chip.lanes)", err)
+		return
+	}
 	if e.frame == nil {
 		return
 	}
-	cal, err := fit.FromImage(e.frame, fit.Opts{Chip: e.Settings.Chip})
+	cal, err := fit.FromImage(e.frame, chip)
 	if err != nil {
 		e.note("chip", Warning, "%v", err)
 		return
 	}
 	e.saved = cal.Crop()
+	if cal.Drawn {
+		e.note("chip", OK, "the %d lanes of chip.lanes are taken as they were drawn", len(cal.Lanes))
+		return
+	}
 	e.note("chip", OK, "all %d lanes are in view", len(cal.Lanes))
 }
 
@@ -86,7 +107,7 @@ func (e *examination) checkFit(cal *calibration.Calibration) {
 		e.note("fit", Skipped, "there is no picture to hold the calibration against")
 		return
 	}
-	eye, err := sight.New(cal, sight.Opts{Track: true})
+	eye, err := sight.New(cal, sight.Opts{Mode: camera.Mode(e.Settings.Measure.Mode), Track: true})
 	var reading sight.Reading
 	if err == nil {
 		reading, err = eye.Look(e.frame)
@@ -115,10 +136,7 @@ func shiftInLanes(cal *calibration.Calibration, pose calibration.Pose) (shift fl
 }
 
 func (e *examination) checkStep(cal *calibration.Calibration) {
-	step, dark := e.Settings.Step, (cal.Delay + 2*cal.FramePeriod).Round(time.Millisecond)
-	if e.Settings.Bench.Backlight.Name != "" {
-		dark += e.Settings.WarmUp
-	}
+	step, dark := e.Settings.Step, rig.MinStep(e.Settings, cal).Round(time.Millisecond)
 	if step < dark {
 		e.note("step", Failed, "%v is too short for a camera that needs %v for a frame: lengthen step", step, dark)
 		return

@@ -38,7 +38,7 @@ func (e *examination) checkDisk() {
 		frames = min(steps, float64(s.Frames.Keep))
 	}
 	free := float64(available) / megabyte
-	record := steps * float64(bytesForRow+bytesForLane*s.Chip.Cities*s.Chip.Cities) / megabyte
+	record := steps * float64(bytesForRow+bytesForLane*e.cities*e.cities) / megabyte
 	pictures := frames * float64(e.frameBytes()) / megabyte
 	reserve := float64(s.Frames.MinFree) / megabyte
 	switch {

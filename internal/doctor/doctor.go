@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/internal/settings"
 )
 
@@ -67,15 +68,17 @@ type examination struct {
 	Opts
 	checks []Check
 
-	projector image.Point // zero if it failed
-	running   bool        // another program drives the rig
-	frame     image.Image // nil if the camera failed
-	saved     image.Rectangle
+	cities    int             // that the chip takes
+	projector image.Point     // zero if it failed
+	running   bool            // another program drives the rig
+	frame     image.Image     // nil if the camera failed
+	saved     image.Rectangle // the part of a frame that a run would keep
 }
 
 // Examine runs every check, whatever the earlier ones found.
 func Examine(ctx context.Context, o Opts) []Check {
-	e := &examination{Opts: o}
+	cal, unreadable := calibration.Load(o.Settings.Calibration)
+	e := &examination{Opts: o, cities: chipCities(o.Settings, cal)}
 	e.checkSettings()
 	e.checkMap()
 	e.checkProjector()
@@ -87,7 +90,7 @@ func Examine(ctx context.Context, o Opts) []Check {
 			e.fail("pins", err)
 		}
 	}
-	e.checkCalibration()
+	e.checkCalibration(cal, unreadable)
 	e.checkDisk()
 	e.checkPage(ctx)
 	return e.checks

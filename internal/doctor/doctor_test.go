@@ -124,6 +124,13 @@ func staged(still emulator.Still) func(*testing.T, *patient) {
 	return func(t *testing.T, p *patient) { devicetest.Must(t, p.rig.Stage(still)) }
 }
 
+func fileWith(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "file")
+	devicetest.Must(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
+
 func ailments() map[string]ailment {
 	grown := make(model.Occupancy, 16)
 	grown[5] = 0.5
@@ -138,6 +145,22 @@ func ailments() map[string]ailment {
 		"glare":                {spoil: staged(emulator.Still{Brighter: 100}), want: []string{"failed exposure", "failed fit"}, cure: "shorten camera.exposure"},
 		"an occupied lane":     {spoil: staged(emulator.Still{X: grown}), want: []string{"warning fit"}, cure: "clean the chip"},
 		"a chip that has slid": {spoil: staged(emulator.Still{Pose: calibration.Pose{X: 0.6}}), want: []string{"warning fit"}, cure: "lane widths from where"},
+		"a guess in reading the map": {
+			spoil: func(t *testing.T, p *patient) { p.Settings.Map = fileWith(t, "a,0,0\nb,0,1\nc,1,1\nd,2,0\n") },
+			want:  []string{"warning map"}, cure: "was read as name,x,y",
+		},
+		"drawn lanes that are missing": {
+			set: []string{"calibration=absent.json", "chip.lanes=undrawn.json"}, want: []string{"warning calibration", "failed chip"}, cure: "chip.lanes",
+		},
+		"drawn lanes of another layout": {
+			set: []string{"calibration=absent.json", "chip.cities=6"},
+			spoil: func(t *testing.T, p *patient) {
+				p.Settings.DrawnLanes = fileWith(t, `{"shapes": [
+					{"label": "left", "shape_type": "rectangle", "points": [[100, 290], [300, 310]]},
+					{"label": "right", "shape_type": "rectangle", "points": [[500, 290], [700, 310]]}]}`)
+			},
+			want: []string{"warning calibration"},
+		},
 		"an old calibration": {
 			spoil: func(_ *testing.T, p *patient) { p.Now = p.Now.Add(30 * day) }, want: []string{"warning calibration"}, cure: "30 days",
 		},
@@ -221,6 +244,22 @@ func TestAnOutputThatIsTheOperatorsScreenIsWarnedOf(t *testing.T) {
 		var e examination
 		if e.judgeOutput(outputs[i], outputs); len(e.checks) != want {
 			t.Errorf("%s: %v, want %d warnings", outputs[i].Name, e.checks, want)
+		}
+	}
+}
+
+func TestDrawnLanesGiveTheChipsSizeUnlessItIsSet(t *testing.T) {
+	chip := calibration.DefaultChip()
+	chip.Cities = 4
+	for _, c := range []struct {
+		drawn bool
+		set   []string
+		want  int
+	}{{true, nil, 4}, {true, []string{"chip.cities=5"}, 5}, {false, nil, 8}} {
+		s, err := settings.Load(settings.Sources{NoFile: true, Set: c.set})
+		devicetest.Must(t, err)
+		if got := chipCities(s, &calibration.Calibration{Drawn: c.drawn, Lanes: chip.Lanes()}); got != c.want {
+			t.Errorf("%+v: a chip for %d", c, got)
 		}
 	}
 }

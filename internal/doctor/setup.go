@@ -18,14 +18,15 @@ func (e *examination) checkSettings() {
 
 func (e *examination) checkMap() {
 	s := e.Settings
-	m, err := mapfile.Read(s.Map, mapfile.Opts{Encoding: s.MapEncoding})
+	notify := func(message string) { e.note("map", Warning, "%s", message) }
+	m, err := mapfile.Read(s.Map, mapfile.Opts{Encoding: s.MapEncoding, Notify: notify})
 	switch {
 	case err != nil:
 		e.note("map", Failed, "%v (the setting is map)", err)
-	case len(m.Cities) > s.Chip.Cities:
-		e.note("map", Failed, "it has %d cities and the chip takes %d: use a smaller map, or a larger chip and chip.cities", len(m.Cities), s.Chip.Cities)
+	case len(m.Cities) > e.cities:
+		e.note("map", Failed, "it has %d cities and the chip takes %d: use a smaller map, or a larger chip and chip.cities", len(m.Cities), e.cities)
 	default:
-		e.note("map", OK, "%d cities, on a chip for %d", len(m.Cities), s.Chip.Cities)
+		e.note("map", OK, "%d cities, on a chip for %d", len(m.Cities), e.cities)
 	}
 }
 

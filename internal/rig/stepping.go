@@ -11,6 +11,7 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/labio"
+	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/usage"
 	"github.com/amoebarig/amoebarig/model"
 	"github.com/amoebarig/amoebarig/projector"
@@ -20,6 +21,11 @@ import (
 // the wait for a frame, and a frame's time to spare.
 func (r *Rig) MinStep(cal *calibration.Calibration) time.Duration {
 	return cal.Delay + r.warmUp() + 2*cal.FramePeriod
+}
+
+// MinStep is [Rig.MinStep] for a rig that has not been opened.
+func MinStep(s *settings.Settings, cal *calibration.Calibration) time.Duration {
+	return (&Rig{settings: s}).MinStep(cal)
 }
 
 // Imager returns the camera as a run uses it. The back-light is on only while it
