@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/report/chart"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/simulate"
 )
@@ -32,7 +33,10 @@ type Condition struct {
 // traits returns what sets a run's condition, each as it would stand in a name.
 // A trait that does not apply to the run is absent.
 func traits(r *Run, byFolder bool) map[string]string {
-	t := map[string]string{"cities": strconv.Itoa(r.cities()) + " cities", "dry": "live", "step": "step " + r.info.Period.String()}
+	t := map[string]string{
+		"cities": strconv.Itoa(r.cities()) + " cities", "dry": "live", "step": "step " + r.info.Period.String(),
+		"lanes": "chip for " + strconv.Itoa(r.info.ChipCities), // spare lanes are lit, and hurry the organism
+	}
 	if r.info.Dry {
 		t["dry"] = "dry"
 	}
@@ -43,25 +47,27 @@ func traits(r *Run, byFolder bool) map[string]string {
 	if s == nil {
 		return t
 	}
-	set := func(key string, value any) { t[key] = fmt.Sprint(key, " ", value) }
-	set("light.color", fmt.Sprintf("#%02x%02x%02x", s.Light.Color.R, s.Light.Color.G, s.Light.Color.B))
-	set("light.level", s.Light.Level)
+	set := func(key, value string) { t[key] = key + " " + value }
+	number := func(key string, value float64) { set(key, fmt.Sprint(value)) }
+	set("light.color", chart.Hex(s.Light.Color))
+	number("light.level", s.Light.Level)
 	set("light.distances", s.Light.Distances)
-	set("light.lambda", s.Light.Lambda)
-	set("light.mu", s.Light.Mu)
-	if set("light.nu", "auto"); s.Light.Nu != nil {
-		set("light.nu", *s.Light.Nu)
+	number("light.lambda", s.Light.Lambda)
+	number("light.mu", s.Light.Mu)
+	set("light.nu", "auto")
+	if s.Light.Nu != nil {
+		number("light.nu", *s.Light.Nu)
 	}
 	set("measure.mode", s.Measure.Mode)
-	set("tour.full", s.Tour.Full)
-	set("tour.steps", s.Tour.Steps)
-	set("tour.steady", s.Tour.Steady)
+	number("tour.full", s.Tour.Full)
+	set("tour.steps", strconv.Itoa(s.Tour.Steps))
+	set("tour.steady", s.Tour.Steady.String())
 	if e := s.Emulator; r.info.Dry {
 		set("emulator.model", strings.Join(append([]string{e.Model}, e.Mods...), " "))
-		set("emulator.delta_in", e.DeltaIn)
-		set("emulator.delta_out", e.DeltaOut)
-		set("emulator.delta", e.Delta)
-		set("emulator.veins", e.Veins)
+		number("emulator.delta_in", e.DeltaIn)
+		number("emulator.delta_out", e.DeltaOut)
+		number("emulator.delta", e.Delta)
+		set("emulator.veins", strconv.FormatBool(e.Veins))
 	}
 	return t
 }

@@ -194,6 +194,21 @@ func TestWhatSetsACondition(t *testing.T) {
 	}
 }
 
+func TestRunsOnChipsOfDifferentSizesAreNotPooled(t *testing.T) {
+	onChipFor := func(cities, seed int) *Run {
+		r := &Run{info: runtest.Info(), Status: feedback.Timeout, Steps: 1}
+		r.info.ChipCities, r.info.Seed = cities, uint64(seed)
+		return r
+	}
+	var got []string
+	for _, c := range group([]*Run{onChipFor(4, 1), onChipFor(8, 2), onChipFor(8, 3)}, false) {
+		got = append(got, fmt.Sprint(c.Name, ": ", c.Trials))
+	}
+	if want := []string{"experiment, chip for 4: 1", "experiment, chip for 8: 2"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestWhatCouldMisleadIsSaid(t *testing.T) {
 	otherMap := runtest.Info()
 	otherMap.Map = model.RandomMap(4, 1)

@@ -133,7 +133,7 @@ func (r *Run) drawGrid(g grid) string {
 	for city := range n {
 		for place := range n {
 			b, value := cell(city, place), g.value(r.lane(city, place))
-			c.Rect(b, g.ramp.Hex(value/g.most), chart.Stroke{Color: chart.Paper, Width: 1})
+			c.Rect(b, chart.Hex(g.ramp.At(value/g.most)), chart.Stroke{Color: chart.Paper, Width: 1})
 			font := chart.Font{Size: 11, Anchor: chart.Middle}
 			if value > 0.72*g.most {
 				font.Color = chart.Paper

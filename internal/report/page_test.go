@@ -15,6 +15,7 @@ import (
 
 	"github.com/amoebarig/amoebarig/internal/browsertest"
 	"github.com/amoebarig/amoebarig/internal/mapfile"
+	"github.com/amoebarig/amoebarig/internal/report/chart"
 	"github.com/amoebarig/amoebarig/internal/runtest"
 	"github.com/amoebarig/amoebarig/internal/wholefile"
 )
@@ -77,7 +78,7 @@ func TestOneRunInABrowser(t *testing.T) {
 			return shades;
 		})()`)
 		x, light := occupancyRamp(), lightRamp()
-		if diff := cmp.Diff([]string{x.Hex(1), x.Hex(0.1), "#bec2c8", light.Hex(0), light.Hex(1), light.Hex(0)}, got); diff != "" {
+		if diff := cmp.Diff([]string{chart.Hex(x.At(1)), chart.Hex(x.At(0.1)), "#bec2c8", chart.Hex(light.At(0)), chart.Hex(light.At(1)), chart.Hex(light.At(0))}, got); diff != "" {
 			t.Errorf("(-want +got):\n%s", diff)
 		}
 	})

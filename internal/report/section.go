@@ -12,6 +12,7 @@ import (
 
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/chipview"
+	"github.com/amoebarig/amoebarig/internal/report/chart"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/model"
 )
@@ -85,7 +86,7 @@ func (r *Report) newSection(run *Run) section {
 	}
 	if run.settings != nil {
 		light := run.settings.Light
-		s.Light = fmt.Sprintf("#%02x%02x%02x at level %v", light.Color.R, light.Color.G, light.Color.B, light.Level)
+		s.Light = fmt.Sprintf("%s at level %v", chart.Hex(light.Color), light.Level)
 		s.Files = append(s.Files, download{settings.FileName, dataURL("application/yaml", run.yaml)})
 		s.Command = "amoebarig calibrate && amoebarig run"
 		if run.info.Dry {

@@ -116,11 +116,8 @@ func (r Ramp) At(share float64) color.RGBA {
 	return color.RGBA{mix(r[i].R, r[i+1].R), mix(r[i].G, r[i+1].G), mix(r[i].B, r[i+1].B), 255}
 }
 
-// Hex returns the colour of a share as a fill.
-func (r Ramp) Hex(share float64) string {
-	c := r.At(share)
-	return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)
-}
+// Hex writes a colour as #rrggbb.
+func Hex(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 
 // Key draws a ramp as a bar, with what its ends mean on either side.
 func (c *Canvas) Key(b Box, r Ramp, low, high string) {
