@@ -57,7 +57,7 @@ func TestFieldsKeepTheirNames(t *testing.T) {
 			"timing": `{"late":0.01,"frame":0.09,"compute":0.007,"dark":0.097}`,
 		},
 		"history?after=22": {"stride": "1", "steps": "[]"},
-		"events?after=1":   {"events": `[{"step":12,"time":"2025-03-01T09:01:06Z","kind":"note","text":` + marshal(t, tagNote) + `}]`},
+		"events?after=1":   {"events": `[{"step":12,"time":"2025-03-01T09:01:06Z","kind":"note","text":` + marshal(t, tagNote) + `,"fault":false}]`},
 	} {
 		got := map[string]string{}
 		for field, value := range get[map[string]json.RawMessage](t, s, path) {

@@ -150,6 +150,7 @@ func TestAFaultsPauseIsToldFromTheUsers(t *testing.T) {
 	state := get[map[string]json.RawMessage](t, s, "state")
 	same(t, "state", []string{string(state["status"]), string(state["reason"]), string(state["paused_by_user"])},
 		[]string{`"paused"`, `"the projector is lost"`, "false"})
+	same(t, "its event is a fault", describeEvent(feedback.Event{Kind: feedback.EventPause, Text: step.Cause}).Fault, true)
 }
 
 // watchedFrame counts how often its first pixel is read.

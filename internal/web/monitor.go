@@ -84,7 +84,7 @@ func (m *monitor) poll(before snapshot) (snapshot, error) {
 	case !live:
 		state.Status = statusUnfinished
 	case pausedByUser:
-		state.Status, state.Reason, state.PausedByUser = statusPaused, "paused by the user", true
+		state.Status, state.Reason, state.PausedByUser = statusPaused, userPause, true
 	case state.Steps > m.resumedAt && state.Last.State == feedback.Paused:
 		state.Status, state.Reason = statusPaused, state.Last.Cause
 	default:
@@ -102,7 +102,7 @@ func (m *monitor) readNews(before snapshot) (snapshot, error) {
 		return next, err
 	}
 	for _, e := range events {
-		next.events = append(next.events, eventJSON(e))
+		next.events = append(next.events, describeEvent(e))
 	}
 	next.state.Events = len(next.events)
 

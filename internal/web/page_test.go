@@ -126,6 +126,7 @@ func TestButtonsActAndAreRecorded(t *testing.T) {
 	for _, e := range events {
 		if e.Kind != feedback.EventLate {
 			got = append(got, fmt.Sprint(e.Kind, ": ", e.Text))
+			same(t, e.Text+" is a fault", describeEvent(e).Fault, false)
 		}
 	}
 	same(t, "the record", got, []string{"pause: paused by the user", "continue: continued by the user", "note: " + tagNote, "stop: stopped from the page"})

@@ -97,10 +97,21 @@ type climateJSON struct {
 }
 
 type eventJSON struct {
-	Step int                `json:"step"`
-	Time time.Time          `json:"time"`
-	Kind feedback.EventKind `json:"kind"`
-	Text string             `json:"text"`
+	Step  int                `json:"step"`
+	Time  time.Time          `json:"time"`
+	Kind  feedback.EventKind `json:"kind"`
+	Text  string             `json:"text"`
+	Fault bool               `json:"fault"`
+}
+
+// userPause is the text with which the loop records a pause that the user asked for.
+const userPause = "paused by the user"
+
+// describeEvent takes all but the user's own doings, and the end of a pause or a run, for faults.
+func describeEvent(e feedback.Event) eventJSON {
+	ordinary := e.Kind == feedback.EventNote || e.Kind == feedback.EventContinue || e.Kind == feedback.EventStop ||
+		e.Kind == feedback.EventPause && e.Text == userPause
+	return eventJSON{Step: e.Step, Time: e.Time, Kind: e.Kind, Text: e.Text, Fault: !ordinary}
 }
 
 // quickProof is the largest map whose shortest tour is found without a running experiment feeling it.

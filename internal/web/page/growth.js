@@ -2,7 +2,6 @@
 import { byId, say } from "/assets/dom.js";
 import { Chart } from "./chart.js";
 import { percent } from "./format.js";
-import { isFault } from "./log.js";
 
 const axis = { low: 0, high: 1, ticks: [0, 0.5, 1], format: share => `${percent(share)}%` };
 const mostMarks = 200;
@@ -27,9 +26,9 @@ export class Growth {
     ];
     if (chosen) lines.push(line(chosenLane, { colour: "text", width: 2.5, label: run.lanes[chosenLane] }));
 
-    const marks = events.filter(event => event.kind === "note" || isFault(event)).slice(-mostMarks).map(event => ({
+    const marks = events.filter(event => event.kind === "note" || event.fault).slice(-mostMarks).map(event => ({
       elapsed: history.nearest("step", event.step).elapsed,
-      ...(isFault(event) ? { symbol: "▲", colour: "trouble" } : { symbol: "◆", colour: "text" }),
+      ...(event.fault ? { symbol: "▲", colour: "trouble" } : { symbol: "◆", colour: "text" }),
     }));
     const band = chosen && { covers: sample => sample.lit[chosenLane], colour: "light" };
     this.#chart.draw({ history, cursor: step, lines, left: axis, band, marks });

@@ -5,10 +5,6 @@ import { counted, timeOfDay } from "./format.js";
 
 const rowsAtOnce = 100;
 
-// Unknown kinds count as faults: a later release may add some.
-export const isFault = ({ kind, text }) =>
-  !["note", "continue", "stop"].includes(kind) && !(kind === "pause" && text === "paused by the user");
-
 export class Log {
   events = [];
   #rows = rowsAtOnce;
@@ -34,7 +30,7 @@ export class Log {
 
   #draw() {
     const notes = this.events.filter(event => event.kind === "note").length;
-    say(byId("log-caption"), `${counted(notes, "note")} · ${counted(this.events.filter(isFault).length, "fault")}`);
+    say(byId("log-caption"), `${counted(notes, "note")} · ${counted(this.events.filter(event => event.fault).length, "fault")}`);
     byId("events").replaceChildren(...this.events.slice(-this.#rows).reverse().map(event => this.#row(event)));
     byId("older").hidden = this.events.length <= this.#rows;
   }
@@ -42,8 +38,8 @@ export class Log {
   #row(event) {
     const when = html("button", { title: `Go to step ${event.step}` }, timeOfDay(event.time));
     when.onclick = () => this.#seek(event.step);
-    const symbol = isFault(event) ? "▲ " : event.kind === "note" ? "◆ " : "";
-    return html("li", { class: isFault(event) ? "fault" : "" },
+    const symbol = event.fault ? "▲ " : event.kind === "note" ? "◆ " : "";
+    return html("li", { class: event.fault ? "fault" : "" },
       when, html("span", { class: "kind" }, symbol + event.kind), html("bdi", { class: "text" }, event.text));
   }
 }
