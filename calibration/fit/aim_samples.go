@@ -3,63 +3,64 @@ package fit
 import (
 	"image"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/amoebarig/amoebarig/calibration"
 )
 
-// aimChart is a raster of the plane that says which points some polygons cover.
+// aimChart is a raster of the plane that says how far inside a lit lane each
+// point lies, in lane widths.
 type aimChart struct {
 	corner  point
 	perUnit float64 // cells in a unit of the plane
 	side    int
-	covered []bool
+	depths  []float32
 }
 
-func newAimChart(shape *trackShape, polygons []calibration.Polygon) *aimChart {
-	half := shape.radius + shape.width
-	side := int(min(2*half/shape.width*12, 1500))
-	c := &aimChart{shape.middle.Sub(point{X: half, Y: half}), float64(side) / (2 * half), side, make([]bool, side*side)}
-	for _, polygon := range polygons {
-		outline := calibration.Polygon(mapped(polygon, func(p point) point { return p.Sub(c.corner).Mul(c.perUnit) }))
-		box := outline.Bounds().Intersect(image.Rect(0, 0, side, side))
+// aimReach is the furthest outside a lane that its own light shows, in lane widths.
+const aimReach = 0.6
+
+func (t *Tracker) newAimChart(pattern []bool) *aimChart {
+	half := t.shape.radius + t.shape.width
+	side := int(min(2*half/t.shape.width*12, 1500))
+	c := &aimChart{t.shape.middle.Sub(point{X: half, Y: half}), float64(side) / (2 * half), side, slices.Repeat([]float32{-aimReach}, side*side)}
+	width := t.shape.width * c.perUnit
+	for i, lane := range t.cal.Lanes {
+		if !pattern[i] {
+			continue
+		}
+		outline := calibration.Polygon(mapped(lane.Outline, func(p point) point { return p.Sub(c.corner).Mul(c.perUnit) }))
+		box := outline.Bounds().Inset(-int(aimReach*width + 1)).Intersect(image.Rect(0, 0, side, side))
 		for y := box.Min.Y; y < box.Max.Y; y++ {
 			for x := box.Min.X; x < box.Max.X; x++ {
-				c.covered[y*side+x] = c.covered[y*side+x] || outline.Contains(centreOf(image.Pt(x, y)))
+				centre := centreOf(image.Pt(x, y))
+				depth := float32(distanceToOutline(outline, centre) / width)
+				if !outline.Contains(centre) {
+					depth = -depth
+				}
+				c.depths[y*side+x] = max(c.depths[y*side+x], depth)
 			}
 		}
 	}
 	return c
 }
 
-func (c *aimChart) covers(p point) bool {
+// light returns the share of a lit lane's light that is expected at a point.
+func (c *aimChart) light(p point, spread float64) float64 {
+	const softness = 0.3 // the breadth of the light's edge, in lane widths
 	x, y := (p.X-c.corner.X)*c.perUnit, (p.Y-c.corner.Y)*c.perUnit
-	return x >= 0 && y >= 0 && int(x) < c.side && int(y) < c.side && c.covered[int(y)*c.side+int(x)]
-}
-
-// beams returns where a pattern's light should land. A mask overlaps the walls
-// of its lanes by about a pixel, which would otherwise add to every slip.
-func (t *Tracker) beams(pattern []bool) []calibration.Polygon {
-	var beams []calibration.Polygon
-	for i, lane := range t.cal.Lanes {
-		if !pattern[i] {
-			continue
-		}
-		overlap := 0.0
-		if t.cal.Projector != nil {
-			pixel := math.Sqrt(lane.Outline.Area() / t.cal.ProjectorOutline(i, calibration.Pose{}).Area())
-			overlap = clamp((t.shape.pitch-t.shape.width)/4, 0, pixel)
-		}
-		axis := lane.Tip.Sub(lane.Root)
-		across := unit(rightOf(axis))
-		beams = append(beams, mapped(lane.Outline, func(p point) point {
-			from := p.Sub(lane.Root)
-			further := unit(axis).Mul(overlap * from.Dot(axis) / axis.Dot(axis))
-			return p.Add(further).Add(across.Mul(math.Copysign(overlap, from.Dot(across))))
-		}))
+	if x < 0 || y < 0 || int(x) >= c.side || int(y) >= c.side {
+		return 0
 	}
-	return beams
+	switch share := 0.5 + (float64(c.depths[int(y)*c.side+int(x)])+spread)/softness; {
+	case share < 0:
+		return 0
+	case share < 1:
+		return share
+	}
+	return 1
 }
 
 // aimSample is the light that the projector adds at a point of the chip.
@@ -77,7 +78,6 @@ func (t *Tracker) aimSamples(dark, lit *trackView, pose calibration.Pose) aimSam
 	var samples aimSamples
 	var before, after [2][]float64
 	motion := newTrackMotion(pose)
-	lanes := newAimChart(&t.shape, mapped(t.cal.Lanes, func(l calibration.Lane) calibration.Polygon { return l.Outline }))
 	widths := clamp(t.shape.pitch/t.shape.width/2, 1, 4) // to either side of a lane's axis
 	for i := range count {
 		// Steps of 1/φ, √2 and √3 spread the samples evenly however few are used.
@@ -90,11 +90,11 @@ func (t *Tracker) aimSamples(dark, lit *trackView, pose calibration.Pose) aimSam
 		at := lane.Root.Add(axis.Mul(1.15 * along)).Add(across.Mul(widths * (2*aside - 1)))
 		if pixel := t.cal.Camera.Project(motion.place(at)); dark.holds(pixel) && lit.holds(pixel) {
 			kind := 0
-			if lanes.covers(at) {
+			if slices.ContainsFunc(t.cal.Lanes, func(l calibration.Lane) bool { return l.Outline.Contains(at) }) {
 				kind = 1
 			}
 			samples[kind] = append(samples[kind], aimSample{at: at})
-			before[kind], after[kind] = append(before[kind], dark.at(pixel)), append(after[kind], lit.at(pixel))
+			before[kind], after[kind] = append(before[kind], linear(dark.at(pixel))), append(after[kind], linear(lit.at(pixel)))
 		}
 	}
 	// What the dark frame predicts is not the projector's doing. The back-light
@@ -111,24 +111,26 @@ func (t *Tracker) aimSamples(dark, lit *trackView, pose calibration.Pose) aimSam
 	return samples
 }
 
-// explained returns the share of the light's variance that comes of the lit
-// lanes, if what is aimed at the place slip.Apply(p) lands on p.
-func (samples aimSamples) explained(chart *aimChart, slip calibration.Pose) float64 {
-	motion := newTrackMotion(slip)
+// linear undoes most of a camera's gamma. Otherwise the projector's light would
+// seem stronger on the dark plate than beside a bright lane, and further off.
+func linear(luma float64) float64 { return luma * luma / 255 }
+
+// explained returns the share of the light's variance that comes of the lit lanes.
+func (samples aimSamples) explained(chart *aimChart, aim aimGuess) float64 {
+	motion := newTrackMotion(aim.slip)
 	var explained, variance float64
 	for _, kind := range samples {
-		var lit, litSum, sum, squares float64
+		var seen, seenSquares, expected, expectedSquares, products float64
 		for _, s := range kind {
-			sum, squares = sum+s.light, squares+s.light*s.light
-			if chart.covers(motion.place(s.at)) {
-				lit, litSum = lit+1, litSum+s.light
-			}
+			e := chart.light(motion.place(s.at), aim.spread)
+			seen, seenSquares = seen+s.light, seenSquares+s.light*s.light
+			expected, expectedSquares, products = expected+e, expectedSquares+e*e, products+e*s.light
 		}
 		n := float64(max(len(kind), 1))
-		variance += squares - sum*sum/n
-		if excess := litSum - sum*lit/n; lit > 0 && lit < n && excess > 0 {
-			explained += excess * excess / (lit * (1 - lit/n))
+		variance += seenSquares - seen*seen/n
+		if together, own := products-seen*expected/n, expectedSquares-expected*expected/n; together > 0 && own > 0.5 {
+			explained += together * together / own
 		}
 	}
-	return explained / max(variance, 1)
+	return explained / max(variance, 1e-6)
 }

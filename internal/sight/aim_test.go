@@ -43,19 +43,24 @@ func TestAimTellsHowFarTheLightHasSlipped(t *testing.T) {
 
 		for name, isLit := range map[string]func(lane int) bool{
 			"a tour dark": func(lane int) bool { return lane%(cities+1) != 0 },
-			"a few lit":   func(lane int) bool { return lane*lane%11 == 3 },
+			"one dark":    func(lane int) bool { return lane != 5 },
+			"a few lit":   func(lane int) bool { return lane*lane%11 < 2 },
 		} {
 			pattern := make(model.Pattern, cities*cities)
 			for lane := range pattern {
 				pattern[lane] = isLit(lane)
 			}
-			for _, slip := range []calibration.Pose{{}, {X: 0.4 * laneWidth}, {X: -1.2 * laneWidth, Y: 1.6 * laneWidth}, {Turn: 1.6 * laneWidth / 7.5}} {
+			slips := []calibration.Pose{{}, {X: 0.4 * laneWidth}, {X: -1.2 * laneWidth, Y: 1.6 * laneWidth}, {Turn: 1.6 * laneWidth / 7.5}}
+			if name == "one dark" {
+				slips = slips[:2] // such a pattern looks much the same a lane further on
+			}
+			for _, slip := range slips {
 				p := reading.Pose
 				beam.Move(calibration.Pose{X: p.X + slip.X, Y: p.Y + slip.Y, Turn: p.Turn + slip.Turn, Stretch: p.Stretch})
 				must(beam.Show(pattern))
 				got, err := eye.Aim(dark, take(), pattern)
 				want := (math.Hypot(slip.X, slip.Y) + 7.5*slip.Turn) / laneWidth
-				if err != nil || math.Abs(got-want) > 0.12+0.1*want {
+				if err != nil || math.Abs(got-want) > 0.06+0.05*want {
 					t.Errorf("%d cities, %s: got %.2f lane widths and %v, want %.2f", cities, name, got, err, want)
 				}
 			}
