@@ -140,7 +140,9 @@ func (f *bodyFinder) appendTip(rim []int32) []int32 {
 		return rim
 	}
 	for cell := int32(len(f.covered) - f.cols); int(cell) < len(f.covered); cell++ {
-		if f.covered[cell] > 0 && !f.seen[cell] && f.signal[cell] > 0 && f.height(cell) < 0.55 {
+		// In grey, dust nearby can make even the usual organism seem a mere slope.
+		weak := f.signal[cell] > 0 && (!f.limits.grey || f.signal[cell] < 2*f.limits.solid)
+		if weak && f.covered[cell] > 0 && !f.seen[cell] && f.height(cell) < 0.55 {
 			f.seen[cell], rim = true, append(rim, cell)
 		}
 	}

@@ -1,7 +1,5 @@
 package camera
 
-import "slices"
-
 // lampFinder tells how the lamp and the white balance have changed.
 //
 // Bare agar is the best witness, but which cells are bare is what the meter is
@@ -9,6 +7,8 @@ import "slices"
 // near the tips, and the surround says roughly where that peak must lie. If
 // there is none, every lane is covered and the surround alone decides.
 type lampFinder struct {
+	frame   *raster
+	grids   []*grid
 	probes  []probe
 	samples []lampSample
 	each    int // of them in a lane
@@ -27,31 +27,35 @@ type lampSample struct {
 
 func (f *lampFinder) find(frame *raster, s *scene, grids []*grid, surround rgb) *light {
 	l := &f.light
+	f.frame, f.grids = frame, grids
 	*l = light{scene: s, surround: surround}
-	colourful := f.sample(frame, grids)
-	if l.grey = !colourful || !s.hasColour(); !l.grey {
-		f.findColourGain()
-		l.grey = f.organismIsGrey(frame, grids)
-	}
-	if l.grey {
+	if colourful := f.sample(); !colourful || !s.hasColour() {
 		f.findGreyGain()
+		return l
+	}
+	f.findColourGain()
+	if colour := l.gain; !f.showsYellow() {
+		// A colourless organism is as clear as agar, and may have set the gain.
+		if f.findGreyGain(); !f.rootsAreGrey(colour.scaled(l.gain.luma() / colour.luma())) {
+			l.grey, l.gain = false, colour
+		}
 	}
 	return l
 }
 
 // sample reads some of the scouts, and reports whether they have any colour.
-func (f *lampFinder) sample(frame *raster, grids []*grid) (colourful bool) {
+func (f *lampFinder) sample() (colourful bool) {
 	const wanted = 1500
 	l := &f.light
-	f.each = max(wanted/len(grids), 16)
+	f.each = max(wanted/len(f.grids), 16)
 	f.samples, f.values = f.samples[:0], f.values[:0]
 	coloured, white := 0, 0
-	for _, g := range grids {
+	for _, g := range f.grids {
 		f.probes = f.probes[:0]
 		for k := range f.each {
 			f.probes = append(f.probes, g.scouts[int(goldenStep(k)*float64(len(g.scouts)))])
 		}
-		for k, c := range frame.gather(&g.warp, f.probes) {
+		for k, c := range f.frame.gather(&g.warp, f.probes) {
 			p, along := &f.probes[k], goldenStep(k)
 			lifted := c.plus(l.lift)
 			sample := lampSample{colour: c, ratio: lifted.times(p.inverse), greyRatio: lifted.luma() * p.inverseLuma, weight: float32(along * along)}
@@ -91,13 +95,16 @@ func (f *lampFinder) findColourGain() {
 		guess = l.surround
 	}
 	for i, s := range f.samples {
-		f.samples[i].clarity = log32(s.ratio.b / atLeast(s.ratio.warm(), 1e-3))
+		f.samples[i].clarity = blueness(s.ratio)
 	}
-	l.gain = f.bareGain(log32(guess.b/guess.warm()), l.surroundDoubt(0.08, 0.07, 0.05), guess)
+	l.gain = f.bareGain(blueness(guess), l.surroundDoubt(0.08, 0.07, 0.05), guess)
 }
+
+func blueness(ratio rgb) float32 { return log32(ratio.b / atLeast(ratio.warm(), 1e-3)) }
 
 func (f *lampFinder) findGreyGain() {
 	l, guess := &f.light, float32(1)
+	l.grey = true
 	if l.surround != (rgb{}) {
 		guess = l.surround.luma()
 	}
@@ -110,10 +117,7 @@ func (f *lampFinder) findGreyGain() {
 
 // bareGain returns the gain of the bare cells, or the guess if there are none.
 func (f *lampFinder) bareGain(expected, doubt float32, guess rgb) rgb {
-	peak, found := f.barePeak(expected, doubt)
-	if lane, ok := f.bareLane(expected, doubt); ok && (!found || lane > peak+4*peakHalfWidth && abs32(lane-expected) < abs32(peak-expected)) {
-		peak, found = lane, true
-	}
+	peak, found := f.bareClarity(expected, doubt)
 	if !found {
 		return guess
 	}
@@ -134,88 +138,30 @@ func (f *lampFinder) bareGain(expected, doubt float32, guess rgb) rgb {
 	return rgb{bare(func(c rgb) float32 { return c.r }), bare(func(c rgb) float32 { return c.g }), bare(func(c rgb) float32 { return c.b })}
 }
 
-// peakHalfWidth is how far the clarity of bare cells scatters in a fair picture.
-const peakHalfWidth = 0.02
-
-// barePeak returns the likeliest clarity of bare agar. A peak is the likelier
-// the more cells it holds, and the nearer it is to what was expected.
-func (f *lampFinder) barePeak(expected, doubt float32) (clarity float32, found bool) {
-	const (
-		bins, binsAside = 401, 4
-		binWidth        = peakHalfWidth / binsAside
-		leastShare      = 0.01
-	)
-	var histogram [bins]float32
-	var total float32
+func (f *lampFinder) showsYellow() bool {
+	yellow := 0
 	for _, s := range f.samples {
-		total += s.weight
-		if bin := (s.clarity-expected)/binWidth + bins/2 + 0.5; bin >= 0 && bin < bins {
-			histogram[int(bin)] += s.weight
-		}
-	}
-	var shares [bins]float32
-	for bin := binsAside; bin < bins-binsAside; bin++ {
-		for aside := -binsAside; aside <= binsAside; aside++ {
-			shares[bin] += histogram[bin+aside] / total * (1 - abs32(float32(aside))/(2*binsAside))
-		}
-	}
-	best := log32(leastShare)
-	for bin := binsAside; bin < bins-binsAside; bin++ {
-		if shares[bin] < leastShare || shares[bin] < slices.Max(shares[bin-binsAside:bin+binsAside+1]) {
-			continue
-		}
-		off := float32(bin-bins/2) * binWidth
-		surprise := off / doubt
-		if off > 0 && !(f.light.grey && f.light.darkField()) {
-			surprise /= 3 // no organism is clearer than agar
-		}
-		if score := log32(shares[bin]) - surprise*surprise/2; score > best {
-			best, clarity, found = score, expected+off, true
-		}
-	}
-	return clarity, found
-}
-
-// bareLane returns the clarity of the lane whose outer half is even, and nearest
-// to what was expected. One such lane outweighs any number with a faint organism.
-func (f *lampFinder) bareLane(expected, doubt float32) (clarity float32, found bool) {
-	for lane := range slices.Chunk(f.samples, f.each) {
-		f.values = f.values[:0]
-		for _, s := range lane {
-			if s.weight > 0.25 {
-				f.values = append(f.values, s.clarity)
-			}
-		}
-		lo, hi := quantile(f.values, 0.1), quantile(f.values, 0.9)
-		if off := abs32((lo+hi)/2 - expected); hi-lo < 3*peakHalfWidth && off < doubt {
-			clarity, doubt, found = (lo+hi)/2, off, true
-		}
-	}
-	return clarity, found
-}
-
-// organismIsGrey reports a colour picture in which nothing is yellow, although
-// something stands at the roots of most lanes: a grey camera with a tint, or an
-// organism too thick or too pale to show its colour.
-func (f *lampFinder) organismIsGrey(frame *raster, grids []*grid) bool {
-	l, yellow, filled := &f.light, 0, 0
-	for _, s := range f.samples {
-		if yellowness(s.ratio.over(l.gain)) > 2*faintestYellow {
+		if yellowness(s.ratio.over(f.light.gain)) > 2*faintestYellow {
 			yellow++
 		}
 	}
-	if yellow > len(f.samples)/100 {
-		return false
-	}
-	for _, g := range grids {
+	return yellow > len(f.samples)/100
+}
+
+// rootsAreGrey reports that something colourless stands at the roots of most
+// lanes: an organism too thick or too pale to show its colour, or any organism
+// before a grey camera with a tint.
+func (f *lampFinder) rootsAreGrey(gain rgb) bool {
+	filled := 0
+	for _, g := range f.grids {
 		var sum rgb
 		root := g.scouts[:min(len(g.scouts), g.cols/2+1)]
-		for i, c := range frame.gather(&g.warp, root) {
-			sum = sum.plus(c.plus(l.lift).times(root[i].inverse))
+		for i, c := range f.frame.gather(&g.warp, root) {
+			sum = sum.plus(c.plus(f.light.lift).times(root[i].inverse))
 		}
-		if t := sum.scaled(1 / float32(len(root))).over(l.gain); g.open && abs32(1-t.warm()) > 0.08 && yellowness(t) < faintestYellow/2 {
+		if t := sum.scaled(1 / float32(len(root))).over(gain); g.open && abs32(1-t.warm()) > 0.08 && yellowness(t) < faintestYellow/2 {
 			filled++
 		}
 	}
-	return filled >= max(3, len(grids)/2)
+	return filled >= max(3, len(f.grids)/2)
 }

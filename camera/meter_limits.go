@@ -76,14 +76,22 @@ func (f *bodyFinder) noise(grids []*grid) float32 {
 	return quantile(f.values, 0.25) / quartile
 }
 
-// strength returns the median of the signals above a floor, in the lanes.
+// strength returns the median of the signals above a floor in the lanes, or in
+// the hub while the lanes hold next to nothing.
 func (f *bodyFinder) strength(grids []*grid, floor float32) float32 {
 	f.values = f.values[:0]
+	asked := 0
 	for _, g := range grids {
 		for i, stride := 0, scoutStride(grids, g); i < len(g.scouted); i += stride {
-			if g.scouted[i] > floor && int(g.scouts[i].cell) >= g.apron*g.cols {
+			if asked++; g.scouted[i] > floor && int(g.scouts[i].cell) >= g.apron*g.cols {
 				f.values = append(f.values, g.scouted[i])
 			}
+		}
+	}
+	if len(f.values) < asked/50 && !grids[0].drawn {
+		f.values = f.values[:0]
+		for _, g := range grids {
+			f.values = append(f.values, g.scouted[0])
 		}
 	}
 	return quantile(f.values, 0.5)

@@ -126,6 +126,33 @@ func TestTheFrameNeedNotBeOfTheCalibrationsKind(t *testing.T) {
 	}
 }
 
+func TestTheOrganismIsNotTakenForTheLamp(t *testing.T) {
+	long, allButOne := slices.Repeat([]float64{0.8}, 25), append(slices.Repeat([]float64{1}, 24), 0)
+	full, faint := slices.Repeat([]float64{1}, 25), sketch.Colour{170, 165, 110}
+	for name, c := range map[string]struct {
+		organism sketch.Colour
+		texture  float64
+		lamp     float64
+		x        []float64
+		inGrey   bool
+	}{
+		"colourless, over most of each lane": {sketch.Colour{100, 98.5, 92}, 0, 1, long, false},
+		"faint, but for one bare lane":       {faint, 0, 1.17, allButOne, true},
+		"faint and mottled, in every lane":   {faint, 0.4, 1, full, true},
+	} {
+		b := sketch.DefaultBench()
+		b.Size, b.Chip.Cities, b.SteadyPlate, b.Noise, b.Organism, b.Texture = image.Pt(640, 560), 5, true, 1, c.organism, c.texture
+		var empty, frame image.Image = b.Paint(sketch.Shot{}), b.Paint(sketch.Shot{X: c.x, Lamp: sketch.Grey(c.lamp), Seed: 1})
+		if c.inGrey {
+			empty, frame = sketch.InGrey(empty), sketch.InGrey(frame)
+		}
+		got := measured(t, b.Calibration(empty), camera.Area, frame)
+		if !slices.EqualFunc(got, c.x, func(a, b float64) bool { return math.Abs(a-b) < 0.025 }) {
+			t.Errorf("%s: got %.2f, want %.2f", name, got, c.x)
+		}
+	}
+}
+
 func TestOverlayTintsWhatCounts(t *testing.T) {
 	frame := newDish().with(yellow(), image.Rect(10, 50, 60, 70), image.Rect(80, 50, 95, 70))
 	for mode, want := range map[camera.Mode][3]bool{camera.Area: {true, false, true}, camera.Reach: {true, false, false}} {

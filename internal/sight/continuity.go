@@ -33,6 +33,10 @@ func (e *Eye) followsOn(r Reading) error {
 	if filled := filledAtOnce(ring, e.last.X, r.X); filled >= max(5, len(ring)/4) {
 		return fmt.Errorf("%w, or the lamp has dimmed: %d lanes side by side have filled at once: clear the way of the light", camera.ErrObstructed, filled)
 	}
+	// Nor can such a picture tell lanes that are all full from a dimmer lamp.
+	if emptied := emptiedAtOnce(e.last.X, r.X); emptied >= max(5, len(ring)/2) {
+		return fmt.Errorf("the organism has gone from %d lanes at once: check the lamp, and that the organism is in place", emptied)
+	}
 	return nil
 }
 
@@ -105,4 +109,15 @@ func filledAtOnce(ring []int, before, after []float64) int {
 		}
 	}
 	return min(longest, len(ring))
+}
+
+// emptiedAtOnce counts the lanes that were nearly full, and are now empty.
+func emptiedAtOnce(before, after []float64) int {
+	emptied := 0
+	for lane, x := range after {
+		if before[lane] > 0.8 && x < 0.05 {
+			emptied++
+		}
+	}
+	return emptied
 }

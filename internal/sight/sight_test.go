@@ -99,6 +99,15 @@ func TestAGreyShadowOnABlackPlateIsTooSuddenForAnOrganism(t *testing.T) {
 	}
 }
 
+func TestFullLanesDoNotAllEmptyAtOnce(t *testing.T) {
+	b := small(4)
+	eye := eyeOn(t, b)
+	eye.Recall(sight.Reading{X: slices.Repeat([]float64{0.95}, 16)})
+	if _, err := eye.Look(b.Paint(sketch.Shot{})); err == nil || !strings.Contains(err.Error(), "gone from 16 lanes") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAPictureOfAnotherSizeIsRefused(t *testing.T) {
 	eye := eyeOn(t, small(4))
 	for _, size := range []image.Point{{}, {560, 600}, {590, 560}, {1200, 1120}} {

@@ -29,11 +29,12 @@ func emulated() []condition {
 		emulatedWith("dust and condensation", asIs, misty),
 		emulatedWith("JPEG 75", jpeg(75, asIs), emulator.TypicalScene),
 		emulatedWith("grey", grey, emulator.TypicalScene),
+		emulatedWith("grey, all lanes full", grey, emulator.TypicalScene, full(0)),
 		reach,
 	}
 }
 
-func emulatedWith(name string, develop film, scene func(seed uint64) emulator.Scene) condition {
+func emulatedWith(name string, develop film, scene func(seed uint64) emulator.Scene, twists ...twist) condition {
 	return condition{name: "emulator/" + name, pictures: func(t *testing.T, seed uint64) (image.Image, []photo) {
 		opts := emulator.DefaultOpts()
 		opts.Seed, opts.Camera, opts.Scene = seed, image.Pt(1920, 1080), new(scene(seed))
@@ -52,11 +53,14 @@ func emulatedWith(name string, develop film, scene func(seed uint64) emulator.Sc
 		empty := take()
 		var photos []photo
 		for i, c := range changes(seed) {
-			x := sketch.DefaultBench().Occupancies(10*seed + uint64(i))
-			if err := rig.Stage(emulator.Still{X: x, Pose: c.pose, Brighter: c.brighter, Redder: c.redder}); err != nil {
+			shot := sketch.Shot{X: sketch.DefaultBench().Occupancies(10*seed + uint64(i))}
+			for _, twist := range twists {
+				twist(nil, &shot)
+			}
+			if err := rig.Stage(emulator.Still{X: shot.X, Pose: c.pose, Brighter: c.brighter, Redder: c.redder}); err != nil {
 				t.Fatal(err)
 			}
-			photos = append(photos, photo{take(), x})
+			photos = append(photos, photo{take(), shot.X})
 		}
 		return empty, photos
 	}}

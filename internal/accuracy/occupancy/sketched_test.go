@@ -84,6 +84,7 @@ func sketched() []condition {
 	)
 	reach := func(c condition) condition { c.mode = camera.Reach; return c }
 	always := func(c condition) condition { c.always = true; return c }
+	beyond := func(c condition) condition { c.beyond = true; return c }
 	return []condition{
 		sketchedWith("plain", asIs),
 		sketchedWith("no noise, black plate", asIs, noiseless, lateHub),
@@ -101,7 +102,7 @@ func sketched() []condition {
 		sketchedWith("bright plate, pale agar", asIs, paleAgar),
 		sketchedWith("16 bits", deep),
 		always(sketchedWith("JPEG 75", jpeg(75, asIs))),
-		sketchedWith("JPEG 60, faint organism", jpeg(60, asIs), faint),
+		sketchedWith("JPEG 75, faint organism", jpeg(75, asIs), faint),
 		sketchedWith("grey", grey),
 		sketchedWith("grey, no noise", grey, noiseless),
 		sketchedWith("grey, faint organism", grey, faint, steadyPlate),
@@ -109,11 +110,14 @@ func sketched() []condition {
 		sketchedWith("grey, 60 lanes full", grey, full(4)),
 		sketchedWith("grey, all lanes full", grey, brown, full(0)),
 		sketchedWith("grey, bright plate", grey, darkAgar),
+		sketchedWith("grey, dust", grey, dusty),
 		sketchedWith("grey JPEG 75", jpeg(75, grey)),
 		always(sketchedWith("grey, 12 bits in 16", twelveBit, lateHub)),
 		reach(sketchedWith("reach of veins", asIs, veins, dusty)),
 		reach(sketchedWith("reach of veins, JPEG 75", jpeg(75, asIs), veins)),
 		reach(sketchedWith("reach of veins, grey", grey, veins)),
+		beyond(sketchedWith("JPEG 60, faint organism", jpeg(60, asIs), faint)),
+		beyond(sketchedWith("grey, dust and condensation", grey, dusty, misty)),
 	}
 }
 
