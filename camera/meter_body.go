@@ -1,5 +1,7 @@
 package camera
 
+import "math"
+
 // body is the organism in one lane.
 type body struct {
 	strip
@@ -15,6 +17,7 @@ type bodyFinder struct {
 	values []float32
 	seen   []bool
 	queue  []int32
+	uphill []int32 // the highest of each cell and its neighbours, plus one; 0 until needed
 }
 
 func (f *bodyFinder) find(frame *raster, g *grid, light *light, l limits) *body {
@@ -89,6 +92,8 @@ func (f *bodyFinder) traceSpot(start int32) bool {
 // cell counts by its signal against that of the body beside it, so that thick
 // and thin parts alike end where their signal has fallen by half.
 func (f *bodyFinder) trimFringe() {
+	f.uphill = resized(f.uphill, len(f.signal))
+	clear(f.uphill)
 	clear(f.seen)
 	fringe := f.appendTip(f.appendRim(f.queue[:0]))
 	for ring, next := 1, 0; ring < f.fringe; ring++ {
@@ -102,7 +107,7 @@ func (f *bodyFinder) trimFringe() {
 	}
 	for _, cell := range fringe {
 		if f.signal[cell] > 0 {
-			f.covered[cell] = min(max(2*f.height(cell)-0.5, 0), 1)
+			f.covered[cell] = within(2*f.height(cell)-0.5, 0, 1)
 		}
 	}
 	f.queue = fringe
@@ -162,24 +167,27 @@ func (f *bodyFinder) height(cell int32) float32 {
 	}
 	// Brightness is sharper than colour, above all in a JPEG, but condensation
 	// can sway it. Each has half a say.
-	byBrightness := min(max(f.dimmed[cell]/f.dimmed[top], height-mostApart, 0), height+mostApart, 1.1)
+	byBrightness := within(within(f.dimmed[cell]/f.dimmed[top], height-mostApart, height+mostApart), 0, 1.1)
 	return (height + byBrightness) / 2
 }
 
 // summit returns the cell reached by climbing the signal as far as blur goes.
 func (f *bodyFinder) summit(cell int32) int32 {
 	for range f.fringe {
-		from := cell
-		for _, n := range f.neighbours(from) {
-			if f.signal[n] > f.signal[cell] {
-				cell = n
-			}
+		if f.uphill[cell] == 0 {
+			f.uphill[cell] = f.highestAround(cell) + 1
 		}
-		if cell == from {
-			break
-		}
+		cell = f.uphill[cell] - 1
 	}
 	return cell
+}
+
+// highestAround compares signals as bits, which are in the same order above zero.
+// On noise, that is much faster than branches.
+func (f *bodyFinder) highestAround(cell int32) int32 {
+	rank := func(cell int32) int64 { return int64(math.Float32bits(f.signal[cell]))<<32 | int64(cell) }
+	n := f.neighbours(cell)
+	return int32(max(rank(cell), rank(n[0]), rank(n[1]), rank(n[2]), rank(n[3])))
 }
 
 func (b *body) occupancy(mode Mode) float64 {

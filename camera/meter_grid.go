@@ -125,6 +125,8 @@ func neighbours(cell, cols, cells int32) (n [4]int32) {
 // one lane, perspective and lens add nothing to it that matters.
 type warp struct{ xx, xy, x0, yx, yy, y0 float32 }
 
+func unmoved() *warp { return &warp{xx: 1, yy: 1} }
+
 func (w *warp) apply(x, y float32) (float32, float32) {
 	return w.xx*x + w.xy*y + w.x0, w.yx*x + w.yy*y + w.y0
 }
@@ -154,15 +156,15 @@ func (g *grid) place(optics calibration.Optics, p calibration.Pose, bounds image
 		allowed = len(g.scouts) / 4
 	}
 	for _, probe := range g.scouts {
-		if x, y := g.warp.apply(probe.x, probe.y); !holds(bounds, calibration.Point{X: float64(x), Y: float64(y)}) {
+		if !holds(bounds, g.moved(probe)) {
 			outside++
 		}
 	}
 	return box, outside <= allowed
 }
 
-// moved returns where a pixel of the picture of the empty lanes is now.
-func (g *grid) moved(p calibration.Point) calibration.Point {
-	x, y := g.warp.apply(float32(p.X), float32(p.Y))
+// moved returns where a probe is now.
+func (g *grid) moved(p probe) calibration.Point {
+	x, y := g.warp.apply(p.x, p.y)
 	return calibration.Point{X: float64(x), Y: float64(y)}
 }

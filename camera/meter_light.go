@@ -87,3 +87,5 @@ func atLeast(v, floor float32) float32 {
 	}
 	return v
 }
+
+func within(v, floor, ceiling float32) float32 { return -atLeast(-atLeast(v, floor), -ceiling) }

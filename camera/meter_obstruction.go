@@ -23,29 +23,29 @@ type laneView struct {
 
 func (o *obstruction) inspect(g *grid, w *walls, b *body) {
 	view := laneView{name: g.lane.Name, shaded: g.shaded + b.stained(), plateLevel: w.plateLevel}
-	for _, step := range w.steps {
-		if o.hides(g, step) {
-			view.hidden += 1 / float32(len(w.steps))
+	now := o.raster.gather(&g.warp, w.edges)
+	for i := 0; i < len(now); i += 2 {
+		if o.hides(now[i], now[i+1], w.colours[i], w.colours[i+1]) {
+			view.hidden += 2 / float32(len(now))
 		}
 	}
-	if plate := g.moved(w.plate); w.plateLevel >= 8 && holds(o.raster.pixels.Rect.Inset(2), plate) {
-		view.tipGain = o.raster.around(g.moved(w.tip)).luma() / atLeast(w.tipLevel, 1)
-		view.plateGain = o.raster.around(plate).luma() / w.plateLevel
+	if w.plateLevel >= 8 && holds(o.raster.pixels.Rect.Inset(2), g.moved(w.plate[len(w.plate)/2])) {
+		view.tipGain = o.raster.mean(&g.warp, w.tip).luma() / atLeast(w.tipLevel, 1)
+		view.plateGain = o.raster.mean(&g.warp, w.plate).luma() / w.plateLevel
 	}
 	o.lanes = append(o.lanes, view)
 }
 
 // hides reports whether the edge of a wall has gone.
-func (o *obstruction) hides(g *grid, step wallStep) bool {
-	lane, wall := o.raster.atPoint(g.moved(step.lane)), o.raster.atPoint(g.moved(step.wall))
+func (o *obstruction) hides(lane, wall, emptyLane, emptyWall rgb) bool {
 	gain := o.light.gain.luma()
-	height := step.laneColour.minus(step.wallColour).peak() * min(gain, 1)
+	height := emptyLane.minus(emptyWall).peak() * min(gain, 1)
 	left := lane.minus(wall).peak() / height
 	// The organism may happen to look like the plate, but it leaves the plate as
 	// it was. Only against a black plate does it always let some light through.
-	then := step.wallColour.luma()
+	then := emptyWall.luma()
 	change := max(wall.luma()-then*max(gain, 1), then*min(gain, 1)-wall.luma()) / height
-	if then < step.laneColour.luma()/4 {
+	if then < emptyLane.luma()/4 {
 		return left < 0.035 || left < 0.15 && wall.luma() > then && change > 0.08
 	}
 	return left < 0.2 && change > 0.15

@@ -25,7 +25,7 @@ func (c rgb) warm() float32 { return (c.r + c.g) / 2 }
 func (c rgb) luma() float32 { return 0.299*c.r + 0.587*c.g + 0.114*c.b }
 
 // peak is the largest size of any channel.
-func (c rgb) peak() float32 { return max(abs32(c.r), abs32(c.g), abs32(c.b)) }
+func (c rgb) peak() float32 { return atLeast(atLeast(abs32(c.r), abs32(c.g)), abs32(c.b)) }
 
 func neutral(v float32) rgb { return rgb{v, v, v} }
 
@@ -108,62 +108,83 @@ func (r *raster) narrow(samples []byte, row, pixel, channel int) {
 // down between them it lies, in 256ths.
 type quad struct {
 	upper, lower uint64
-	right, down  uint32
+	offset       uint32 // of the first in the picture's bytes
+	right, down  uint8
 }
 
-// fetch returns the pixels around a position. Beyond the picture it repeats the border.
-func fetch(p *image.RGBA, x, y float32) quad {
-	fx := min(max(int(x*256)-p.Rect.Min.X<<8-128, 0), (p.Rect.Dx()-1)<<8-1)
-	fy := min(max(int(y*256)-p.Rect.Min.Y<<8-128, 0), (p.Rect.Dy()-1)<<8-1)
-	pix := p.Pix[fy>>8*p.Stride+fx>>8*4:]
-	return quad{binary.LittleEndian.Uint64(pix), binary.LittleEndian.Uint64(pix[p.Stride:]), uint32(fx & 255), uint32(fy & 255)}
+// lattice finds the quads of a picture. Its positions are in 256ths of a pixel,
+// from the centre of the first.
+type lattice struct{ left, top, lastX, lastY, stride int }
+
+func latticeOf(p *image.RGBA) lattice {
+	r := &p.Rect
+	return lattice{r.Min.X<<8 + 128, r.Min.Y<<8 + 128, (r.Max.X-r.Min.X-1)<<8 - 1, (r.Max.Y-r.Min.Y-1)<<8 - 1, p.Stride}
 }
 
-// blend interpolates, every other byte of a word in one product.
-func (q *quad) blend() rgb {
+// locate aims a quad at a position of the picture. Beyond it the border repeats.
+func (l *lattice) locate(q *quad, x, y float32) {
+	fx, fy := min(max(int(x*256)-l.left, 0), l.lastX), min(max(int(y*256)-l.top, 0), l.lastY)
+	q.offset, q.right, q.down = uint32(fy>>8*l.stride+fx>>8*4), uint8(fx), uint8(fy)
+}
+
+func (q *quad) fetch(pix []byte, stride int) {
+	at := int(q.offset)
+	q.upper, q.lower = binary.LittleEndian.Uint64(pix[at:at+8]), binary.LittleEndian.Uint64(pix[at+stride:at+stride+8])
+}
+
+// blend interpolates each quad, every other byte of a word in one product.
+func blend(colours []rgb, quads []quad) {
 	const even, halves, unit = 0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 1.0 / (1 << 16)
-	down := uint64(q.down)
-	redBlue := q.upper&even*(256-down) + q.lower&even*down
-	green := q.upper>>8&even*(256-down) + q.lower>>8&even*down
-	// The upper half of a product with this is the weighted sum of both halves.
-	across := uint64(256-q.right)<<32 | uint64(q.right)
-	return rgb{
-		float32(int32(redBlue&halves*across>>32)) * unit,
-		float32(int32(green&halves*across>>32)) * unit,
-		float32(int32(redBlue>>16&halves*across>>32)) * unit,
+	colours = colours[:len(quads)]
+	for i := range quads {
+		q := &quads[i]
+		down, right := uint64(q.down), uint64(q.right)
+		redBlue := q.upper&even*(256-down) + q.lower&even*down
+		green := q.upper>>8&even*(256-down) + q.lower>>8&even*down
+		// The upper half of a product with this is the weighted sum of both halves.
+		across := (256-right)<<32 | right
+		colours[i] = rgb{
+			float32(int32(redBlue&halves*across>>32)) * unit,
+			float32(int32(green&halves*across>>32)) * unit,
+			float32(int32(redBlue>>16&halves*across>>32)) * unit,
+		}
 	}
 }
 
 func (r *raster) at(x, y float32) rgb {
-	q := fetch(r.pixels, x, y)
-	return q.blend()
+	var q [1]quad
+	var c [1]rgb
+	l := latticeOf(r.pixels)
+	l.locate(&q[0], x, y)
+	q[0].fetch(r.pixels.Pix, l.stride)
+	blend(c[:], q[:])
+	return c[0]
 }
 
-// gather returns the colours at probes, until the next call. Most of its time is
-// spent waiting for memory. Fetching all before blending any lets the waits overlap.
+// gather returns the colours at probes, until the next call. Much of its time is
+// spent waiting for memory. A loop that does nothing but fetch lets the waits overlap.
 func (r *raster) gather(w *warp, probes []probe) []rgb {
 	r.quads, r.colours = resized(r.quads, len(probes)), resized(r.colours, len(probes))
+	quads, pix, l := r.quads[:len(probes)], r.pixels.Pix, latticeOf(r.pixels)
 	for i := range probes {
 		x, y := w.apply(probes[i].x, probes[i].y)
-		r.quads[i] = fetch(r.pixels, x, y)
+		l.locate(&quads[i], x, y)
 	}
-	for i := range r.quads {
-		r.colours[i] = r.quads[i].blend()
+	for i := range quads {
+		quads[i].fetch(pix, l.stride)
 	}
+	blend(r.colours, quads)
 	return r.colours
 }
 
 func (r *raster) atPoint(p calibration.Point) rgb { return r.at(float32(p.X), float32(p.Y)) }
 
-// around returns the mean of nine samples, two pixels apart.
-func (r *raster) around(p calibration.Point) rgb {
+func (r *raster) mean(w *warp, probes []probe) rgb {
 	var sum rgb
-	for dy := float32(-2); dy <= 2; dy += 2 {
-		for dx := float32(-2); dx <= 2; dx += 2 {
-			sum = sum.plus(r.at(float32(p.X)+dx, float32(p.Y)+dy))
-		}
+	for _, c := range r.gather(w, probes) {
+		sum = sum.plus(c)
 	}
-	return sum.scaled(1.0 / 9)
+	return sum.scaled(1 / float32(len(probes)))
 }
 
 // highlights returns the luma of the brightest parts within a box.

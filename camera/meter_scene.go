@@ -24,6 +24,7 @@ type scene struct {
 	surroundLevel float32
 	walls         []walls // of each lane
 	scratch       channels
+	probes        []probe // scratch space too; a cell is an index of surround
 }
 
 // witness is a point of the chip and its colour while the lanes were empty.
@@ -78,7 +79,7 @@ func (s *scene) findSurround(lanes []calibration.Lane, empty *raster) {
 			X: float64(box.Min.X) + float64(box.Dx())*(float64(i%across)+0.5)/across,
 			Y: float64(box.Min.Y) + float64(box.Dy())*(float64(i/across)+0.5)/across,
 		}
-		at, colour := s.optics.Unproject(pixel), empty.around(pixel)
+		at, colour := s.optics.Unproject(pixel), empty.mean(unmoved(), probesAround(pixel))
 		lane, distance := nearestLane(lanes, at)
 		inHub := at.Sub(lane.Root).Dot(lane.Tip.Sub(lane.Root)) < 0
 		if inHub || distance*pixelsPerUnit(s.optics, lane) < clearance {
@@ -96,13 +97,16 @@ func (s *scene) findSurround(lanes []calibration.Lane, empty *raster) {
 // it cannot tell.
 func (s *scene) surroundGain(frame *raster, p calibration.Pose) rgb {
 	const leastLevel, leastPoints = 6, 12
-	s.scratch.reset()
-	for _, w := range s.surround {
-		pixel := s.optics.Project(p.Apply(w.at))
-		if w.colour.luma() >= leastLevel && holds(frame.pixels.Rect, pixel) {
-			// One level more on both sides keeps an empty channel neutral.
-			s.scratch.add(frame.atPoint(pixel).plus(neutral(1)).over(w.colour.plus(neutral(1))))
+	s.probes = s.probes[:0]
+	for i, w := range s.surround {
+		if pixel := s.optics.Project(p.Apply(w.at)); w.colour.luma() >= leastLevel && holds(frame.pixels.Rect, pixel) {
+			s.probes = append(s.probes, probe{cell: int32(i), x: float32(pixel.X), y: float32(pixel.Y)})
 		}
+	}
+	s.scratch.reset()
+	for i, c := range frame.gather(unmoved(), s.probes) {
+		// One level more on both sides keeps an empty channel neutral.
+		s.scratch.add(c.plus(neutral(1)).over(s.surround[s.probes[i].cell].colour.plus(neutral(1))))
 	}
 	if len(s.scratch.r) < max(leastPoints, len(s.surround)/4) {
 		return rgb{}

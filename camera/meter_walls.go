@@ -58,36 +58,42 @@ func (w wallPoint) blur(empty *raster) (float32, bool) {
 // walls are the places at which a lane shows whether the view of it is clear.
 // Their positions are pixels of the picture of the empty lanes.
 type walls struct {
-	steps []wallStep
+	// edges holds pairs of probes, in the lane and on the wall beside it.
+	edges   []probe
+	colours []rgb // of those, while the lanes were empty
 	// The lane just before its tip, and the plate just beyond it.
-	tip, plate           calibration.Point
+	tip, plate           []probe
 	tipLevel, plateLevel float32
 }
 
-// wallStep is a pair of points on either side of a wall's edge.
-type wallStep struct {
-	lane, wall             calibration.Point
-	laneColour, wallColour rgb
+func probeAt(p calibration.Point) probe { return probe{x: float32(p.X), y: float32(p.Y)} }
+
+// probesAround returns nine probes, two pixels apart.
+func probesAround(p calibration.Point) []probe {
+	probes := make([]probe, 9)
+	for i := range probes {
+		probes[i] = probeAt(p.Add(calibration.Point{X: float64(i%3 - 1), Y: float64(i/3 - 1)}.Mul(2)))
+	}
+	return probes
 }
 
 func newWalls(lane calibration.Lane, s *scene, empty *raster) walls {
 	var w walls
 	for _, p := range wallPoints(lane, s.optics) {
 		offset := p.outwards.Mul(min(1.5*s.blur+1, p.depth))
-		step := wallStep{lane: p.at.Sub(offset), wall: p.at.Add(offset)}
-		step.laneColour, step.wallColour = empty.atPoint(step.lane), empty.atPoint(step.wall)
-		height := step.laneColour.minus(step.wallColour).peak()
-		if height > max(15, 0.25*max(step.laneColour.peak(), step.wallColour.peak())) {
-			w.steps = append(w.steps, step)
+		inside, outside := p.at.Sub(offset), p.at.Add(offset)
+		agar, wall := empty.atPoint(inside), empty.atPoint(outside)
+		if agar.minus(wall).peak() > max(15, 0.25*max(agar.peak(), wall.peak())) {
+			w.edges, w.colours = append(w.edges, probeAt(inside), probeAt(outside)), append(w.colours, agar, wall)
 		}
 	}
-	if len(w.steps) < 5 {
+	if len(w.edges)/2 < 5 {
 		return walls{} // a region drawn on open agar
 	}
 	tip := s.optics.Project(lane.Tip)
 	axis := tip.Sub(s.optics.Project(lane.Root))
 	offset := axis.Mul((3*s.blur + 4) / axis.Length())
-	w.tip, w.plate = tip.Sub(offset), tip.Add(offset)
-	w.tipLevel, w.plateLevel = empty.around(w.tip).luma(), empty.around(w.plate).luma()
+	w.tip, w.plate = probesAround(tip.Sub(offset)), probesAround(tip.Add(offset))
+	w.tipLevel, w.plateLevel = empty.mean(unmoved(), w.tip).luma(), empty.mean(unmoved(), w.plate).luma()
 	return w
 }
