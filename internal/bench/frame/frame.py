@@ -2,7 +2,7 @@
 
 All that can be is worked out beforehand. Only the lanes' pixels are read, on the
 same cells, and no Python loop runs over pixels or edges. OpenCV may use every core.
-The script is spared the marks that name a turned chip, and the filling under dust.
+The script is spared lens distortion, and the marks that name a turned chip.
 """
 
 import json
@@ -132,6 +132,7 @@ class Meter:
         self.inverse = cv2.split(1 / agar)
         self.weights = np.float32([0] * APRON + [1] * (rows - 2) + [2]) / (rows * self.cols)
         self.kernel = np.ones((1, 2 * APRON + 1), np.uint8)
+        self.beside = np.array([-1, 1, -len(along), len(along)])[:, None]
 
     def measure(self, frame, pose, plate):
         channels = cv2.split(self.chip.sample(frame, pose, self.cells))
@@ -159,8 +160,36 @@ class Meter:
         # An edge lies where colour and brightness are half way to those beside it.
         dimmed = cv2.addWeighted(warm, -0.89 / float(warm_gain), blue, -0.11 / float(blue_gain), 1)
         heights = (cv2.divide(v, cv2.max(cv2.dilate(v, self.kernel), 0.05)) for v in (signal, dimmed))
-        covered = cv2.multiply(np.clip(cv2.add(*heights) - 0.5, 0, 1), counted.take(labels))
+        body = counted.take(labels)
+        covered = cv2.multiply(np.clip(cv2.add(*heights) - 0.5, 0, 1), body)
+        covered.ravel()[self.under_dust(body, dimmed)] = 1
         return (covered @ self.weights).reshape(self.lanes, -1).sum(1)
+
+    def under_dust(self, body, dimmed):
+        """Returns the cells of small dark or bright spots that border mostly on the body."""
+        veiled = (np.abs(dimmed) > 0.12) & (body == 0)
+        cells = np.flatnonzero(veiled)
+        if not len(cells):
+            return cells
+        spots = cv2.connectedComponents(veiled.view(np.uint8), connectivity=4)[1].take(cells)
+        beside = cells + self.beside
+        votes = (2 * body.take(beside, mode="clip") + veiled.take(beside, mode="clip") - 1).sum(0)
+        filled = (np.bincount(spots, votes) > 0) & (np.bincount(spots) <= self.cols**2)
+        return cells[filled[spots]]
+
+
+class Names:
+    """Refuses a reading that is more like the last with its lanes renamed."""
+
+    def __init__(self, lanes):
+        self.turns, self.last = (np.arange(lanes) + np.arange(lanes)[:, None]) % lanes, None
+
+    def check(self, x):
+        if self.last is not None:
+            differences = (x[self.turns] - self.last).std(1)
+            if differences[0] > 5 * differences[1:].min() + 0.012:
+                raise ValueError("the chip has turned")
+        self.last = x
 
 
 def sigmoid(x, gain, threshold):
@@ -200,13 +229,14 @@ def main():
     empty, *frames = (cv2.cvtColor(p, cv2.COLOR_RGBA2BGR) for p in pictures)
     chip, distances = Chip(job), np.array(job["Distances"])
     tracker, meter, projector = Tracker(chip, empty), Meter(chip, empty), Projector(chip, job["Projector"])
-    lookout = Lookout(chip, empty)
+    lookout, names = Lookout(chip, empty), Names(len(chip.root))
     times = []
     for step in range(job["Steps"]):
         frame = frames[step % len(frames)]
         start = time.perf_counter_ns()
         pose = tracker.track(frame)
         x = meter.measure(frame, pose, lookout.check(frame, pose))
+        names.check(x)
         projector.show(decide(x, distances, job["Nu"]), pose)
         times.append(time.perf_counter_ns() - start)
     json.dump({"nanoseconds": times, "x": x.tolist(), "lit_pixels": int(np.count_nonzero(projector.mask[..., 0]))}, sys.stdout)

@@ -18,7 +18,7 @@ import (
 )
 
 // film is a few frames of a chip that drifts by a pixel or so between any two,
-// while the organism and the lamp change.
+// while the organism and the lamp change. Dust has settled since the calibration.
 type film struct {
 	cal    *calibration.Calibration
 	cities model.Map
@@ -32,6 +32,7 @@ func newFilm(height, cities, frames int, veins bool) film {
 	bench.Chip.LaneWidth = bench.Chip.LaneWidth * 64 / physic.Distance(max(cities*cities, 64))
 	f := film{cal: bench.Calibration(bench.Paint(sketch.Shot{})), cities: model.RandomMap(cities, 1)}
 	f.cal.Projector = new(bench.Optics())
+	bench.Dust = bench.Scatter(sketch.Blot{Radius: 0.07, Paint: sketch.Grey(45), Opacity: 0.9}, 30, 1)
 	for i := range frames {
 		k := float64(min(i, frames-i)) // there and back, so that the film loops
 		x := bench.Occupancies(1)
