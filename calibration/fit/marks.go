@@ -151,7 +151,8 @@ func (l *layout) tipMarks(f *field, slack float64) []mark {
 			w := l.window(l.place(lane, l.tip, right), unit(l.nominal[lane].Tip))
 			t := w.trace(f, reach, 0.3*l.width, l.polarity)
 			n := len(t.levels)
-			inside, outside := median(t.levels[:n/4]), quantile(t.levels[n-n/3:], 0.4)
+			// The plate may end soon after the tip, with bright agar beyond it.
+			inside, outside := quantile(t.levels[:n/2], 0.75), quantile(t.levels[n-n/2:], 0.25)
 			if offset, ok := t.nearestFall((inside + outside) / 2); ok && inside > outside {
 				marks = append(marks, w.mark(lane, stations+half, offset))
 			}

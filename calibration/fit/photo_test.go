@@ -1,6 +1,7 @@
 package fit_test
 
 import (
+	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -8,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"golang.org/x/image/vector"
@@ -16,6 +18,7 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/fit"
 	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/internal/sketch"
 )
 
 func TestFromImageCopes(t *testing.T) {
@@ -23,6 +26,7 @@ func TestFromImageCopes(t *testing.T) {
 		"a bright plate": func(o *emulator.Opts) { o.Scene.Agar, o.Scene.Plate = 0.15, 0.6 },
 		"an empty hub":   func(o *emulator.Opts) { o.Scene.EmptyHub = true },
 		"a small plate":  func(o *emulator.Opts) { o.Scene.Margin = 0.1 },
+		"a narrow rim":   func(o *emulator.Opts) { o.Chip.Cities, o.Scene.Margin = 4, 0.02 },
 		"a steep view":   func(o *emulator.Opts) { o.Scene.Camera.Tilt = 30 * physic.Degree },
 		"much dust":      func(o *emulator.Opts) { o.Scene.Dust = 200 },
 		"a dim picture":  func(o *emulator.Opts) { o.Scene.Agar, o.Scene.Plate = 0.02, 0.001 },
@@ -120,6 +124,57 @@ func TestFromImageTakesABlackAndWhiteDrawing(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantCorners(t, c, c.Camera, outline)
+}
+
+// Without noise to hide it, JPEG's ringing makes faint edges beside the true ones.
+func TestFromImageTakesAFlatDrawingAsJPEG(t *testing.T) {
+	for _, cities := range []int{3, 4, 5} {
+		for _, quality := range []int{50, 75} {
+			t.Run(fmt.Sprint(cities, " cities at quality ", quality), func(t *testing.T) {
+				b := sketch.Bench{
+					Size: image.Pt(480, 400), Chip: calibration.DefaultChip(), Span: 0.7, Blur: 1.3,
+					Plate: sketch.Grey(245), Agar: sketch.Grey(125), Organism: sketch.Colour{255, 215, 0},
+				}
+				b.Chip.Cities, b.Chip.LaneWidth = cities, 800*physic.MicroMetre
+				photo, err := sketch.ThroughJPEG(b.Paint(sketch.Shot{}), quality)
+				if err != nil {
+					t.Fatal(err)
+				}
+				c, err := fit.FromImage(photo, fit.Opts{Chip: b.Chip})
+				if err != nil {
+					t.Fatal(err)
+				}
+				wantCorners(t, c, c.Camera, func(lane int) (corners calibration.Polygon) {
+					for _, p := range b.Chip.Lanes()[lane].Outline {
+						corners = append(corners, b.Optics().Project(p))
+					}
+					return corners
+				})
+			})
+		}
+	}
+}
+
+func TestFromImageNamesWhatIsNoWholeChip(t *testing.T) {
+	frame := snapshot(t, newBench(t)).(*image.RGBA)
+	covered := func(part image.Rectangle, ink color.Color) image.Image {
+		out := &image.RGBA{Pix: slices.Clone(frame.Pix), Stride: frame.Stride, Rect: frame.Rect}
+		draw.Draw(out, part, image.NewUniform(ink), image.Point{}, draw.Src)
+		return out
+	}
+	rippled := image.NewRGBA(frame.Rect)
+	for y := range frame.Rect.Dy() {
+		draw.Draw(rippled, image.Rect(0, y, frame.Rect.Dx(), y+1), frame, image.Pt(int(math.Round(2.5*math.Sin(float64(y)/12))), y), draw.Src)
+	}
+	for words, photo := range map[string]image.Image{
+		"only 20x20 pixels":     frame.SubImage(image.Rect(0, 0, 20, 20)),
+		"no chip found":         covered(frame.Rect, color.Gray{Y: 120}),
+		"hidden or too faint":   covered(image.Rect(200, 0, 360, 200), frame.At(5, 5)),
+		"on a flat radial chip": rippled,
+	} {
+		_, err := fit.FromImage(photo, defaultOpts())
+		wantFailure(t, err, words)
+	}
 }
 
 func TestFromImageNamesABlockedLane(t *testing.T) {

@@ -19,6 +19,7 @@ type ring struct {
 // ringOf measures the ring that a wheel's spokes make, if they are regular.
 func ringOf(w wheel, spokes []segment, f *field) (ring, bool) {
 	r := ring{centre: w.centre}
+	spokes = withoutEchoes(spokes)
 	whole := filtered(spokes, func(s segment) bool { return f.holds(w.centre.Add(w.outerEnd(s)), 3+s.length/20) })
 	if r.cut = len(whole) < fewestSpokes || 2*len(whole) < len(spokes); r.cut {
 		regular := r.findPitch(w, spokes)
@@ -32,6 +33,16 @@ func ringOf(w wheel, spokes []segment, f *field) (ring, bool) {
 	r.depth = quantile(mapped(whole, func(s segment) float64 { return s.length }), 0.7)
 	regular := r.findPitch(w, whole)
 	return r, regular && r.pitch*r.rim[0] > 2
+}
+
+// withoutEchoes leaves out the faint edges that run beside strong ones: the
+// skirt of a blur, the halo of a camera's sharpening, or JPEG's ringing.
+func withoutEchoes(spokes []segment) []segment {
+	return filtered(spokes, func(s segment) bool {
+		return !slices.ContainsFunc(spokes, func(strong segment) bool {
+			return strong.weight > 1.7*s.weight && strong.middle.Sub(s.middle).Length() < strong.length/4
+		})
+	})
 }
 
 // findPitch reports whether most spokes stand evenly apart.
@@ -124,7 +135,7 @@ func (r *ring) lanes(f *field) (angles []float64, polarity float64, ok bool) {
 		}
 	}
 	// The walls between lanes look like the plate beyond the tips.
-	beyond := 2 + min(r.depth/6, r.pitch*r.rim[0]/2)
+	beyond := 3 + r.rim[0]/50
 	unlikePlate := func(angles []float64) float64 {
 		return median(mapped(angles, func(a float64) float64 { return math.Abs(r.level(f, a) - f.at(r.at(a, -beyond))) }))
 	}
