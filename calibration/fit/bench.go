@@ -30,12 +30,7 @@ const justAfter = time.Nanosecond
 // period returns the mean time between frames, which may arrive in bursts.
 func (b *bench) period() time.Duration { return b.gapTime / time.Duration(max(b.gaps, 1)) }
 
-func newBench(rig Rig, light color.RGBA) *bench {
-	if light.R == 0 && light.G == 0 && light.B == 0 {
-		light = color.RGBA{R: 255, G: 255, B: 255}
-	}
-	return &bench{Rig: rig, light: light}
-}
+func newBench(rig Rig) *bench { return &bench{Rig: rig, light: color.RGBA{255, 255, 255, 255}} }
 
 // shade returns a share of the bench's light.
 func (b *bench) shade(share float64) color.RGBA {

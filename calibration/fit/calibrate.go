@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"image"
-	"image/color"
 	"math"
 	"slices"
 	"time"
@@ -41,8 +40,6 @@ type Opts struct {
 	// pixels, on a picture of the size DrawnOn, which is checked unless zero.
 	Lanes   []calibration.Lane
 	DrawnOn image.Point
-	// Color is that of the projected patterns. Black stands for white.
-	Color color.RGBA
 	// Progress, if not nil, is told as each stage begins.
 	Progress func(stage string)
 }
@@ -66,9 +63,10 @@ const (
 type retry struct{ error }
 
 // Calibrate finds the lanes, which must be empty, the delay and the projector,
-// and then does what [Check] does. It leaves the display black.
+// and then does what [Check] does. Its patterns are white or grey, and it
+// leaves the display black.
 func Calibrate(ctx context.Context, rig Rig, opts Opts) (_ *calibration.Calibration, err error) {
-	b := newBench(rig, opts.Color)
+	b := newBench(rig)
 	defer func() { err = errors.Join(err, b.blackOut()) }()
 
 	s, err := b.survey(ctx, &opts, usualPatience)

@@ -1,11 +1,12 @@
 package fit_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"image"
-	"image/color"
 	"math"
+	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -64,13 +65,6 @@ func TestCalibrateNamesWhatIsWrongWithTheProjector(t *testing.T) {
 	}
 }
 
-func TestCalibrateWithBlueLight(t *testing.T) {
-	bench, opts := newBench(t), defaultOpts()
-	opts.Color = color.RGBA{B: 255, A: 255}
-	c := mustCalibrate(t, rigOf(bench), opts)
-	wantCorners(t, c, *c.Projector, bench.Truth().ProjectorOutline)
-}
-
 func TestCalibrateWithDrawnLanes(t *testing.T) {
 	bench := newBench(t, func(o *emulator.Opts) { o.Scene.Camera.Distortion, o.Scene.Projector.Distortion = -0.05, 0.05 })
 	truth, opts := bench.Truth(), fit.Opts{}
@@ -110,6 +104,52 @@ func TestCalibrateSurvivesAStall(t *testing.T) {
 			t.Fatalf("only %d frames, so none stalled at %d", count, stallAt)
 		}
 		wantCorners(t, c, *c.Projector, bench.Truth().ProjectorOutline)
+	}
+}
+
+// spoiled returns a rig whose frames pass through spoil during one stage.
+func spoiled(bench *emulator.Rig, during string, spoil func(*image.RGBA) image.Image) (fit.Rig, fit.Opts) {
+	rig, opts, stage := rigOf(bench), defaultOpts(), ""
+	opts.Progress = func(begun string) { stage = begun }
+	rig.Camera = cameraFunc(func(ctx context.Context, after time.Time) (image.Image, time.Time, error) {
+		frame, arrived, err := bench.Frame(ctx, after)
+		if stage == during && err == nil {
+			frame = spoil(frame.(*image.RGBA))
+		}
+		return frame, arrived, err
+	})
+	return rig, opts
+}
+
+func TestCalibrateNamesAnUnsteadyCamera(t *testing.T) {
+	var frozen *image.RGBA
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, test := range []struct {
+		words, stage string
+		spoil        func(*image.RGBA) image.Image
+	}{
+		{"changed size", "timing the projector", func(f *image.RGBA) image.Image { return f.SubImage(f.Rect.Inset(8)) }},
+		{"does not follow the projector", "timing the projector", func(f *image.RGBA) image.Image {
+			frozen = cmp.Or(frozen, f)
+			return frozen
+		}},
+		{"stripes do not fit", "mapping the projector", func(f *image.RGBA) image.Image {
+			for top := 0; top < f.Rect.Dy(); top += 16 { // bands of other light
+				band, stray := f.Pix[top*f.Stride:][:16*f.Stride], random.IntN(40)
+				for i, v := range band {
+					band[i] = uint8(min(255, int(v)+stray))
+				}
+			}
+			return f
+		}},
+	} {
+		t.Run(test.words, func(t *testing.T) {
+			bench := newBench(t, func(o *emulator.Opts) { o.Scene.FramePeriod = time.Second / 4 })
+			rig, opts := spoiled(bench, test.stage, test.spoil)
+			_, err := fit.Calibrate(t.Context(), rig, opts)
+			wantFailure(t, err, test.words)
+			wantNoLight(t, bench)
+		})
 	}
 }
 

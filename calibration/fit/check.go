@@ -16,13 +16,9 @@ import (
 )
 
 // Check lights lanes through the calibration and looks whether the light lands
-// in those lanes, and in the middle of them. The light has the given colour,
-// or is white without one. Check leaves the display black.
-func Check(ctx context.Context, rig Rig, c *calibration.Calibration, light ...color.RGBA) (err error) {
-	b := newBench(rig, color.RGBA{})
-	if len(light) > 0 {
-		b = newBench(rig, light[0])
-	}
+// in those lanes, and in the middle of them. It leaves the display black.
+func Check(ctx context.Context, rig Rig, c *calibration.Calibration) (err error) {
+	b := newBench(rig)
 	defer func() { err = errors.Join(err, b.blackOut()) }()
 	if _, err := b.frame(ctx, rig.Clock.Now()); err != nil {
 		return err

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // flasher times how long the camera takes to see the light go on and off.
@@ -19,6 +21,9 @@ type flasher struct {
 // period, so that the slowest case is among those seen.
 func (f *flasher) measureDelay(ctx context.Context) (time.Duration, error) {
 	const flashes = 6
+	if err := f.watchWobble(ctx); err != nil {
+		return 0, err
+	}
 	var slowest, blind time.Duration
 	for i := range flashes {
 		phase := f.period() * time.Duration(i*5%flashes) / flashes
@@ -36,6 +41,21 @@ func (f *flasher) measureDelay(ctx context.Context) (time.Duration, error) {
 		}
 	}
 	return slowest + max(f.period()/4, slowest/20), nil
+}
+
+// watchWobble looks at the steady light for longer. A few frames may agree by
+// chance, and the lamp's flicker would then pass for a slow change of picture.
+func (f *flasher) watchWobble(ctx context.Context) error {
+	levels := make([]float64, 8)
+	for i := range levels {
+		frame, err := f.frame(ctx, f.arrived.Add(justAfter))
+		if err != nil {
+			return err
+		}
+		levels[i] = mean(f.patches.read(frame))
+	}
+	f.wobble = max(f.wobble, stat.StdDev(levels, nil))
+	return nil
 }
 
 // flash switches the light and watches from the time blind on, skipping ever
@@ -76,8 +96,8 @@ func (f *flasher) flash(ctx context.Context, on bool, blind time.Duration, hasty
 			break
 		}
 	}
-	first := len(times) - 1
-	for first > 0 && math.Abs(progress[first-1]-progress[len(times)-1]) < tolerance {
+	first, final := len(times)-1, median(progress[len(times)-steadyFrames:])
+	for first > 0 && math.Abs(progress[first-1]-final) < tolerance {
 		first--
 	}
 	return unchanged, times[first], nil
