@@ -22,6 +22,7 @@ type view struct {
 	chipAt, axis complex128 // pixels
 	zoom         complex128 // millimetres for a pixel, and the turn
 	lean         complex128 // perspective, for a millimetre
+	squash       complex128 // foreshortening
 	bend         float64
 	mirror       bool
 }
@@ -36,7 +37,7 @@ func (v view) toChip(pixel complex128) complex128 {
 	if v.mirror {
 		z = cmplx.Conj(z)
 	}
-	z *= v.zoom
+	z = (z + v.squash*cmplx.Conj(z)) * v.zoom
 	return z * complex(1/(1+dot(z, v.lean)), 0)
 }
 
@@ -136,6 +137,8 @@ func randomPainting(seed uint64) *painting {
 	p.quality = []int{0, 60, 75, 90}[d.IntN(4)]
 	p.delay, p.period = time.Duration(math.Pow(d.Float64(), 2)*2e9), time.Duration(d.in(30e6, 200e6))
 	p.jitter = time.Duration(d.in(0, 0.4) * float64(p.period))
+	mostSquash := math.Pow(math.Tan(15*math.Pi/180/2), 2) // under 15° of tilt
+	p.camera.squash, p.projector.squash = d.within(mostSquash), d.within(mostSquash)
 	return p
 }
 

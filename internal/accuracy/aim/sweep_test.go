@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"image"
-	"image/color"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,8 +16,6 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/fit"
 	"github.com/amoebarig/amoebarig/feedback/emulator"
-	"github.com/amoebarig/amoebarig/model"
-	"github.com/amoebarig/amoebarig/projector"
 )
 
 var (
@@ -67,8 +64,13 @@ type truth struct {
 // judge records how far a calibration is from the truth.
 func (fs *figures) judge(t *testing.T, c *calibration.Calibration, want truth) {
 	t.Helper()
+	fs.add(t, "camera outlines, RMS pixels", outlineError(c.Lanes, c.Camera, want.camera), 0, 0.5)
+	fs.add(t, "projector outlines, RMS pixels", outlineError(c.Lanes, *c.Projector, want.projector), 0, 0.5)
 	fs.add(t, "camera corners, RMS pixels", cornerError(c.Lanes, c.Camera, want.camera), 0, 0.5)
 	fs.add(t, "projector corners, RMS pixels", cornerError(c.Lanes, *c.Projector, want.projector), 0, 0.5)
+	lit, dark := areaUnderMasks(t, c, want.projector)
+	fs.add(t, "least area lit of a lit lane", lit, 0.95, 1)
+	fs.add(t, "most area lit of a dark neighbour", dark, 0, 0.01)
 	fs.add(t, "camera's own estimate", c.CameraError.RMS, 1e-4, 1)
 	fs.add(t, "projector's own estimate", c.ProjectorError.RMS, 1e-4, 1)
 	fs.add(t, "frames of delay to spare", float64(c.Delay-want.delay)/float64(want.period), -0.1, 3+0.06*float64(want.delay)/float64(want.period))
@@ -81,6 +83,25 @@ func cornerError(lanes []calibration.Lane, o calibration.Optics, truth func(lane
 		for k, want := range truth(i) {
 			miss := o.Project(lane.Outline[k]).Sub(want)
 			squares = append(squares, miss.Dot(miss))
+		}
+	}
+	return math.Sqrt(stat.Mean(squares, nil))
+}
+
+// outlineError returns the root mean square distance of the lanes' edges from
+// the true ones. It is taken at the ends of each edge, so that the short edges
+// count as much as the long.
+func outlineError(lanes []calibration.Lane, o calibration.Optics, truth func(lane int) calibration.Polygon) float64 {
+	var squares []float64
+	for i, lane := range lanes {
+		want := truth(i)
+		for k := range want {
+			next := (k + 1) % len(want)
+			edge := want[next].Sub(want[k])
+			for _, end := range []int{k, next} {
+				miss := edge.Cross(o.Project(lane.Outline[end]).Sub(want[end])) / edge.Length()
+				squares = append(squares, miss*miss)
+			}
 		}
 	}
 	return math.Sqrt(stat.Mean(squares, nil))
@@ -135,49 +156,21 @@ func TestEmulatedRigs(t *testing.T) {
 	})
 }
 
-// lightOnLanes lights every other lane, and then the rest. It returns the least
-// share of the full beam that a lit lane got, and the most that a dark one did.
-func lightOnLanes(t *testing.T, rig *emulator.Rig, c *calibration.Calibration) (lit, dark float64) {
+func TestPaintedRigs(t *testing.T) { forEachRig(t, tryPainted) }
+
+// This rig has a weak beam and a lamp that flickers.
+func TestFlickerDoesNotLengthenTheDelay(t *testing.T) { tryPainted(t, 55, &figures{}) }
+
+func tryPainted(t *testing.T, seed uint64, fs *figures) {
 	t.Helper()
-	if err := rig.Draw(rig.Bounds(), image.White, image.Point{}); err != nil {
-		t.Fatal(err)
-	}
-	full := rig.Truth().Light
-	p, err := projector.New(rig, c, projector.Opts{Color: color.RGBA{255, 255, 255, 255}, Level: 1})
+	p := randomPainting(seed)
+	t.Logf("%d cities, camera %v, projector %v", p.chip.Cities, p.camera.size, p.projector.size)
+	rig := newPaintedRig(t, p)
+	c, err := fit.Calibrate(t.Context(), fit.Rig{Camera: rig, Display: rig, Clock: rig}, fit.Opts{Chip: p.chip})
 	if err != nil {
 		t.Fatal(err)
 	}
-	lit = 1
-	for parity := range 2 {
-		pattern := make(model.Pattern, len(c.Lanes))
-		for lane := range pattern {
-			pattern[lane] = lane%2 == parity
-		}
-		if err := p.Show(pattern); err != nil {
-			t.Fatal(err)
-		}
-		for lane, light := range rig.Truth().Light {
-			if pattern[lane] {
-				lit = min(lit, light/full[lane])
-			} else {
-				dark = max(dark, light/full[lane])
-			}
-		}
-	}
-	return lit, dark
-}
-
-func TestPaintedRigs(t *testing.T) {
-	forEachRig(t, func(t *testing.T, seed uint64, fs *figures) {
-		p := randomPainting(seed)
-		t.Logf("%d cities, camera %v, projector %v", p.chip.Cities, p.camera.size, p.projector.size)
-		rig := newPaintedRig(t, p)
-		c, err := fit.Calibrate(t.Context(), fit.Rig{Camera: rig, Display: rig, Clock: rig}, fit.Opts{Chip: p.chip})
-		if err != nil {
-			t.Fatal(err)
-		}
-		// The top rows are read first, and the chip begins below them.
-		top := time.Duration(c.Crop().Min.Y+c.Crop().Dy()/5) * p.period / time.Duration(p.camera.size.Y)
-		fs.judge(t, c, truth{p.corners(p.camera), p.corners(p.projector), p.delay + p.period + p.jitter - top, p.period})
-	})
+	// The top rows are read first, and the chip begins below them.
+	top := time.Duration(c.Crop().Min.Y+c.Crop().Dy()/5) * p.period / time.Duration(p.camera.size.Y)
+	fs.judge(t, c, truth{p.corners(p.camera), p.corners(p.projector), p.delay + p.period + p.jitter - top, p.period})
 }
