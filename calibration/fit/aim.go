@@ -85,7 +85,9 @@ func (t *Tracker) scan(chart *aimChart, samples aimSamples) calibration.Pose {
 
 // climb improves a guess by ever smaller shifts, turns, stretches and spreads.
 func (t *Tracker) climb(chart *aimChart, samples aimSamples, slip calibration.Pose) (aimGuess, float64) {
-	const worthwhile, mostSpread = 1.002, 0.4
+	const mostSpread = 0.4
+	// A stretch shows only at the lanes' tips, where blur can mimic a small one.
+	worthwhile := [5]float64{1.002, 1.002, 1.002, 1.04, 1.002}
 	aim := aimGuess{slip, usualSpread}
 	most := samples.explained(chart, aim)
 	for step := t.shape.width / 4; step > t.shape.width/80; {
@@ -97,7 +99,7 @@ func (t *Tracker) climb(chart *aimChart, samples aimSamples, slip calibration.Po
 				t.shape.moved(aim.slip, point{X: move[0], Y: move[1]}, move[2]/t.shape.radius, move[3]/t.shape.radius),
 				clamp(aim.spread+move[4]/t.shape.width/2, -usualSpread, mostSpread),
 			}
-			if explained := samples.explained(chart, next); explained > worthwhile*most {
+			if explained := samples.explained(chart, next); explained > worthwhile[direction/2]*most {
 				aim, most = next, explained
 			}
 		}
