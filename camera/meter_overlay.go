@@ -99,16 +99,25 @@ func (o measureOverlay) label(lane calibration.Lane, x float64) {
 	face := basicfont.Face7x13
 	lines := []string{lane.Name, fmt.Sprintf("%.2f", x)}
 	size := image.Pt(max(font.MeasureString(face, lines[0]), font.MeasureString(face, lines[1])).Ceil()+2, 2*face.Height)
-	tip := o.pixel(lane.Tip)
-	axis := tip.Sub(o.pixel(lane.Root))
-	axis = axis.Mul(1 / axis.Length())
-	centre := tip.Add(axis.Mul(3 + (math.Abs(axis.X)*float64(size.X)+math.Abs(axis.Y)*float64(size.Y))/2))
-	corner := image.Pt(
-		max(min(int(centre.X)-size.X/2, o.Rect.Max.X-size.X), o.Rect.Min.X),
-		max(min(int(centre.Y)-size.Y/2, o.Rect.Max.Y-size.Y), o.Rect.Min.Y))
+	root, tip := o.pixel(lane.Root), o.pixel(lane.Tip)
+	corner := o.beyond(root, tip, size)
+	// Where the picture's border has pushed it back on to the lane, it goes before the root.
+	if (image.Rectangle{corner, corner.Add(size)}).Overlaps(calibration.Polygon{root.Lerp(tip, 0.8)}.Bounds().Inset(-1)) {
+		corner = o.beyond(tip, root, size)
+	}
 	draw.Draw(o.RGBA, image.Rectangle{corner, corner.Add(size)}, image.NewUniform(color.RGBA{A: 150}), image.Point{}, draw.Over)
 	for i, line := range lines {
 		pen := font.Drawer{Dst: o.RGBA, Src: image.White, Face: face, Dot: fixed.P(corner.X+1, corner.Y+face.Ascent+i*face.Height)}
 		pen.DrawString(line)
 	}
+}
+
+// beyond returns the corner of a box just past the end of a line, but within the picture.
+func (o measureOverlay) beyond(start, end calibration.Point, size image.Point) image.Point {
+	axis := end.Sub(start)
+	axis = axis.Mul(1 / axis.Length())
+	centre := end.Add(axis.Mul(3 + (math.Abs(axis.X)*float64(size.X)+math.Abs(axis.Y)*float64(size.Y))/2))
+	return image.Pt(
+		max(min(int(centre.X)-size.X/2, o.Rect.Max.X-size.X), o.Rect.Min.X),
+		max(min(int(centre.Y)-size.Y/2, o.Rect.Max.Y-size.Y), o.Rect.Min.Y))
 }
