@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/amoebarig/amoebarig/calibration"
 )
@@ -56,8 +57,8 @@ func NewTracker(cal *calibration.Calibration) (*Tracker, error) {
 
 // Ring returns the lanes in clockwise order if they are evenly spaced round a
 // hub, so that the chip looks the same after a turn by one lane. Otherwise it
-// returns nil. The caller must not change the slice.
-func (t *Tracker) Ring() []int { return t.shape.ring }
+// returns nil.
+func (t *Tracker) Ring() []int { return slices.Clone(t.shape.ring) }
 
 // Track returns the pose of the chip in a frame, given where it was before. The
 // result depends on the arguments alone. The chip is sought all over the frame's
