@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"os"
+	"time"
 
 	"golang.org/x/sys/unix"
 	"periph.io/x/conn/v3/display"
@@ -74,6 +75,10 @@ func (r *Rig) wireBench() error {
 	return nil
 }
 
+// leastPatience keeps a short camera.timeout, which only misses a step, from
+// having the camera opened again at every hiccup.
+const leastPatience = 5 * time.Second
+
 // OpenCamera opens the configured camera, in a process of its own.
 func OpenCamera(ctx context.Context, s *settings.Settings, notify func(string)) (*camera.Camera, error) {
 	program, err := os.Executable()
@@ -84,7 +89,7 @@ func OpenCamera(ctx context.Context, s *settings.Settings, notify func(string)) 
 	return camera.Open(ctx, camera.Opts{
 		Source: c.Source, Width: c.Width, Height: c.Height, Format: c.Format, FPS: c.FPS,
 		Exposure: c.Exposure, Gain: c.Gain, Focus: c.Focus, WhiteBalance: c.WhiteBalance,
-		FrozenAfter: c.FrozenAfter, Worker: []string{program, "capture"}, Notify: notify,
+		Timeout: max(c.Timeout, leastPatience), FrozenAfter: c.FrozenAfter, Worker: []string{program, "capture"}, Notify: notify,
 	})
 }
 

@@ -54,7 +54,7 @@ func (s *Settings) benchKeys() []key {
 		{"camera.width", "0", whole(&c.Width, 0, 1<<15), "pixels; 0 leaves it to the camera", 0},
 		{"camera.height", "0", whole(&c.Height, 0, 1<<15), "pixels; 0 leaves it to the camera", 0},
 		{"camera.format", "", text(&c.Format), "a four-letter pixel format, such as MJPG or YUYV", 0},
-		{"camera.fps", "0", number(&c.FPS, 0, 1000), "frames a second; 0 leaves it to the camera", 0},
+		{"camera.fps", "0", number(&c.FPS, 0, 1000), "frames a second; 0 asks for the nearest to 30", 0},
 		{"camera.exposure", "auto", optional(&c.Exposure, -1e9, 1e9), "in the driver's units; auto locks it where the camera has it", 0},
 		{"camera.gain", "auto", optional(&c.Gain, -1e9, 1e9), "as for exposure", 0},
 		{"camera.focus", "auto", optional(&c.Focus, -1e9, 1e9), "as for exposure", 0},
