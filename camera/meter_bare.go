@@ -52,7 +52,7 @@ func (f *lampFinder) barePeak(expected, doubt float32) (clarity float32, found b
 		}
 		off := float32(bin-bins/2) * binWidth
 		surprise := off / doubt
-		if off > 0 && !(f.light.grey && f.light.darkField()) {
+		if off > 0 && (!f.light.grey || !f.light.darkField()) {
 			surprise /= 3 // no organism is clearer than agar
 		}
 		if score := log32(shares[bin]) - surprise*surprise/2; score > best {
