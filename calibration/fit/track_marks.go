@@ -55,7 +55,7 @@ func (t *Tracker) findMarks(empty *trackView) []trackMark {
 	least := max(0.06*bright, 6*noise)
 	hub := t.cal.Lanes[0].Root.Sub(t.shape.middle).Length()
 	var spots []trackMark
-	for _, strides := range []float64{5, 12} {
+	for _, strides := range []float64{5, 12, 28} {
 		radius := strides * t.shape.stride() / t.shape.pixel
 		for y := float64(empty.bounds.Min.Y); y < float64(empty.bounds.Max.Y); y += radius / 2.5 {
 			for x := float64(empty.bounds.Min.X); x < float64(empty.bounds.Max.X); x += radius / 2.5 {

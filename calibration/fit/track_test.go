@@ -81,10 +81,19 @@ func TestDustAndFlawsNameTheLanesAfterALargeTurn(t *testing.T) {
 	dusty, flawed := trackedBench(8), trackedBench(8)
 	dusty.Dust = dusty.Scatter(sketch.Blot{Radius: 0.12, Paint: sketch.Grey(90), Opacity: 1}, 20, 2)
 	flawed.Flaws = 0.025
+	dotted := sketch.DefaultBench()
+	for _, turn := range []float64{0.3, 1.71, 4.03} {
+		at := calibration.Pose{Turn: turn}.Apply(calibration.Point{X: 9.75})
+		dotted.Dust = append(dotted.Dust, sketch.Blot{At: at, Radius: 0.25, Paint: sketch.Grey(90), Opacity: 1})
+	}
 	for name, c := range map[string]struct {
 		sketch.Bench
 		turns []float64
-	}{"dust": {dusty, []float64{0.3, 0.5, 0.7, -1, 9.2}}, "flaws": {flawed, []float64{0.3, 0.5, 0.7, -1, 1.8}}} {
+	}{
+		"dust":       {dusty, []float64{0.3, 0.5, 0.7, -1, 9.2}},
+		"flaws":      {flawed, []float64{0.3, 0.5, 0.7, -1, 1.8}},
+		"three dots": {dotted, []float64{0.5, -1}},
+	} {
 		cal := c.Calibration(c.Paint(sketch.Shot{}))
 		for _, lanes := range c.turns {
 			pose := calibration.Pose{X: 0.1, Turn: lanes * c.Pitch()}
