@@ -42,7 +42,7 @@ type Meter struct {
 	grids []*grid
 	// Scratch space, so that a frame allocates next to nothing.
 	raster raster
-	lamp   lampFinder
+	lamp   *lampFinder
 	finder bodyFinder
 }
 
@@ -65,6 +65,7 @@ func NewMeter(cal *calibration.Calibration, opts MeterOpts) (*Meter, error) {
 		}
 		m.grids = append(m.grids, g)
 	}
+	m.lamp = newLampFinder(m.grids)
 	return m, nil
 }
 
@@ -86,7 +87,7 @@ func (m *Meter) findBodies(frame image.Image, p calibration.Pose, found func(lan
 	if err := m.place(frame, p); err != nil {
 		return err
 	}
-	light := m.lamp.find(&m.raster, m.scene, m.grids, m.scene.surroundGain(&m.raster, p))
+	light := m.lamp.find(&m.raster, m.scene, m.scene.surroundGain(&m.raster, p))
 	if err := light.check(&m.raster); err != nil {
 		return err
 	}

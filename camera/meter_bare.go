@@ -6,8 +6,11 @@ import "slices"
 // some value, give or take doubt.
 func (f *lampFinder) bareClarity(expected, doubt float32) (clarity float32, found bool) {
 	clarity, found = f.barePeak(expected, doubt)
-	if lane, ok := f.bareLane(expected, 2.5*doubt); ok && (!found || lane > clarity+4*peakHalfWidth && abs32(lane-expected) < abs32(clarity-expected)) {
-		clarity, found = lane, true
+	// A lane overrules the peak if it is much clearer, and yet nearer to what was expected.
+	if !found || clarity < expected-2*peakHalfWidth {
+		if lane, ok := f.bareLane(expected, 2.5*doubt); ok && (!found || lane > clarity+4*peakHalfWidth && abs32(lane-expected) < abs32(clarity-expected)) {
+			clarity, found = lane, true
+		}
 	}
 	// In grey, a faint organism in every lane looks much like a dimmer lamp.
 	if !found || !f.light.grey || f.light.darkField() || !f.likeTheHub(clarity) {
@@ -65,7 +68,7 @@ func (f *lampFinder) barePeak(expected, doubt float32) (clarity float32, found b
 // bareLane returns the clarity of the lane whose outer half is even, and nearest
 // to what was expected. One such lane outweighs any number with a faint organism.
 func (f *lampFinder) bareLane(expected, furthest float32) (clarity float32, found bool) {
-	for lane := range slices.Chunk(f.samples, f.each) {
+	for lane := range slices.Chunk(f.samples, len(f.probes[0])) {
 		f.values = f.values[:0]
 		for _, s := range lane {
 			if s.weight > 0.25 {

@@ -9,9 +9,8 @@ package camera
 type lampFinder struct {
 	frame   *raster
 	grids   []*grid
-	probes  []probe
+	probes  [][]probe // some scouts of each grid
 	samples []lampSample
-	each    int // of them in a lane
 	bare    channels
 	values  []float32
 	light   light
@@ -25,9 +24,20 @@ type lampSample struct {
 	clarity float32
 }
 
-func (f *lampFinder) find(frame *raster, s *scene, grids []*grid, surround rgb) *light {
+func newLampFinder(grids []*grid) *lampFinder {
+	const wanted = 1500
+	f := &lampFinder{grids: grids, probes: make([][]probe, len(grids))}
+	for lane, g := range grids {
+		for k := range max(wanted/len(grids), 16) {
+			f.probes[lane] = append(f.probes[lane], g.scouts[int(goldenStep(k)*float64(len(g.scouts)))])
+		}
+	}
+	return f
+}
+
+func (f *lampFinder) find(frame *raster, s *scene, surround rgb) *light {
 	l := &f.light
-	f.frame, f.grids = frame, grids
+	f.frame = frame
 	*l = light{scene: s, surround: surround}
 	if colourful := f.sample(); !colourful || !s.hasColour() {
 		f.findGreyGain()
@@ -43,20 +53,14 @@ func (f *lampFinder) find(frame *raster, s *scene, grids []*grid, surround rgb) 
 	return l
 }
 
-// sample reads some of the scouts, and reports whether they have any colour.
+// sample reads the probes, and reports whether they have any colour.
 func (f *lampFinder) sample() (colourful bool) {
-	const wanted = 1500
 	l := &f.light
-	f.each = max(wanted/len(f.grids), 16)
 	f.samples, f.values = f.samples[:0], f.values[:0]
 	coloured, white := 0, 0
-	for _, g := range f.grids {
-		f.probes = f.probes[:0]
-		for k := range f.each {
-			f.probes = append(f.probes, g.scouts[int(goldenStep(k)*float64(len(g.scouts)))])
-		}
-		for k, c := range f.frame.gather(&g.warp, f.probes) {
-			p, along := &f.probes[k], goldenStep(k)
+	for lane, g := range f.grids {
+		for k, c := range f.frame.gather(&g.warp, f.probes[lane]) {
+			p, along := &f.probes[lane][k], goldenStep(k)
 			lifted := c.plus(l.lift)
 			sample := lampSample{colour: c, ratio: lifted.times(p.inverse), greyRatio: lifted.luma() * p.inverseLuma, weight: float32(along * along)}
 			f.samples, f.values = append(f.samples, sample), append(f.values, sample.greyRatio)

@@ -1,5 +1,7 @@
 package camera
 
+import "math"
+
 // span is a run of cells within one row, from start up to end.
 type span struct {
 	start, end int32
@@ -22,26 +24,27 @@ const (
 // findPatches groups the cells above a limit into patches, which hold together
 // by sides or corners. Spans come in the order of their cells.
 func findPatches(spans []span, g *strip, limit float32) []span {
-	cols := int32(g.cols)
+	cols, signal := int32(g.cols), g.signal
 	above := 0 // the first span that may touch those still to come
 	for row := range int32(g.bottom - g.top) {
 		for cell, end := row*cols, (row+1)*cols; cell < end; cell++ {
-			if g.signal[cell] <= limit {
+			if signal[cell] <= limit {
 				continue
 			}
-			s := span{start: cell, patch: int32(len(spans)), lastRow: row}
-			for ; cell < end && g.signal[cell] > limit; cell++ {
-				s.peak = atLeast(s.peak, g.signal[cell])
+			// The bits of numbers above zero are in their order, and compare without a branch.
+			start, peak := cell, uint32(0)
+			for ; cell < end && signal[cell] > limit; cell++ {
+				peak = max(peak, math.Float32bits(signal[cell]))
 			}
-			s.end, s.cells = cell, cell-s.start
-			spans = append(spans, s)
+			own := int32(len(spans))
+			spans = append(spans, span{start: start, end: cell, patch: own, cells: cell - start, lastRow: row, peak: math.Float32frombits(peak)})
 
-			lo, hi := max(s.start-1, row*cols)-cols, min(s.end+1, end)-cols
+			lo, hi := max(start-1, row*cols)-cols, min(cell+1, end)-cols
 			for spans[above].end <= lo {
 				above++
 			}
 			for i := above; spans[i].start < hi; i++ {
-				join(spans, int32(i), s.patch)
+				join(spans, int32(i), own)
 			}
 		}
 	}

@@ -65,12 +65,13 @@ func (t *Tracker) appendOffsets(offsets []trackOffset, view *trackView, pose cal
 		if !ok || slope < faintest*e.slope {
 			continue
 		}
-		o := trackOffset{edge: i, offset: offset, lever: [4]float64{uphill.X, uphill.Y}}
+		offsets = append(offsets, trackOffset{})
+		o := &offsets[len(offsets)-1]
+		o.edge, o.offset, o.lever[0], o.lever[1] = i, offset, uphill.X, uphill.Y
 		if t.walled {
 			arm := at.Sub(middle).Mul(1 / t.shape.radius)
 			o.lever[2], o.lever[3] = arm.Cross(uphill), arm.Dot(uphill)
 		}
-		offsets = append(offsets, o)
 	}
 	return offsets
 }
