@@ -32,8 +32,9 @@ type section struct {
 // fitting blurred stripes to the sections.
 //
 // Gamma moves the apparent edge by up to the blur's size, yet on a black plate
-// it hardly changes the edge's shape. So each gamma is weighed both by how well
-// it fits and by how near it puts the width to the nominal one.
+// it hardly changes the edge's shape. So each gamma is weighed by how well it
+// fits, by how near it puts the width to the nominal one, and by whether it
+// leaves the dark side the stray light that a lens has.
 func (l *layout) fitEdge(f *field, marks []mark, nominalWidth float64) (edgeShape, float64) {
 	var sections []section
 	for station := range stations {
@@ -54,10 +55,10 @@ func (l *layout) fitEdge(f *field, marks []mark, nominalWidth float64) (edgeShap
 		s = s.fitted(sections)
 		r := s.misses(sections)
 		// The misses are far from independent, and count as only a few.
-		const degreesOfFreedom, floor, usualMiscut = 16, 0.0004, 0.02
+		const degreesOfFreedom, floor, usualMiscut = 16, 0.0004, 0.03
 		misfit := floats.Dot(r, r)/float64(len(r)) + floor*floor
 		miscut := (s.width/nominalWidth - 1) / usualMiscut
-		evidence = append(evidence, -degreesOfFreedom*math.Log(misfit)/2-math.Log1p(miscut*miscut))
+		evidence = append(evidence, -degreesOfFreedom*math.Log(misfit)/2-math.Log1p(miscut*miscut)+math.Log(s.darkOdds()))
 		widths, blurs, darks = append(widths, s.width), append(blurs, s.blur), append(darks, s.dark)
 	}
 	best := slices.Max(evidence)
@@ -121,6 +122,14 @@ func stripesLike(c section, polarity float64) stripes {
 	lo, hi := slices.Min(c.levels), slices.Max(c.levels)
 	inLane := filtered(c.levels, func(level float64) bool { return polarity*(level-(lo+hi)/2) > 0 })
 	return stripes{polarity: polarity, dark: lo / hi, width: 2 * c.distances[max(1, min(len(inLane), len(c.levels)-1))]}
+}
+
+// darkOdds is how believable the dark side is. Less light than strays in a lens
+// is rare, but a camera that crushes its blacks can make it seem so.
+func (s stripes) darkOdds() float64 {
+	const strayLight, crushed = 0.01, 0.1
+	light := math.Pow(s.dark, s.gamma)
+	return crushed + light/(light+strayLight)
 }
 
 // fitted returns the model with all but its gamma fitted.

@@ -98,7 +98,7 @@ func (b *bench) checkFocus(ctx context.Context, c *calibration.Calibration, full
 
 	// JPEG keeps colour at half the resolution, which adds about a pixel.
 	allowed := math.Hypot(max(harmlessBlur, mostBlur*width), zoom*math.Hypot(cameraBlur, 1))
-	if contrast < fullContrast*math.Exp(-2*math.Pow(math.Pi*allowed/period, 2)) {
+	if phase := 2 * math.Pi * allowed / period; contrast < fullContrast*math.Exp(-phase*phase/2) {
 		return retry{projectorOutOfFocus()}
 	}
 	return nil
