@@ -96,9 +96,17 @@ func (f *flasher) flash(ctx context.Context, on bool, blind time.Duration, hasty
 			break
 		}
 	}
-	first, final := len(times)-1, median(progress[len(times)-steadyFrames:])
-	for first > 0 && math.Abs(progress[first-1]-final) < tolerance {
-		first--
+	return unchanged, times[firstSettled(progress, median(progress[len(times)-steadyFrames:]), tolerance)], nil
+}
+
+// firstSettled returns the index of the first value within tolerance of the
+// final one, after which none strays by more than twice that.
+func firstSettled(values []float64, final, tolerance float64) int {
+	first := len(values) - 1
+	for i := first - 1; i >= 0 && math.Abs(values[i]-final) < 2*tolerance; i-- {
+		if math.Abs(values[i]-final) < tolerance {
+			first = i
+		}
 	}
-	return unchanged, times[first], nil
+	return first
 }

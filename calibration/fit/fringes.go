@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -121,13 +122,27 @@ func (b *bench) readStripes(ctx context.Context, fixes []fix, period float64, pa
 				sums[i] += cmplx.Rect(level, shift)
 			}
 		}
+		flicker := commonPart(sums, mapped(fixes, func(f fix) complex128 { return cmplx.Rect(1, 2*math.Pi*f.pixel[axis]/period) }))
 		for i, z := range sums {
-			f := &fixes[i]
+			f, z := &fixes[i], z-flicker
 			f.pixel[axis] += math.Remainder(cmplx.Phase(z)/(2*math.Pi)*period-f.pixel[axis], period)
 			f.contrast[axis] = 2 * cmplx.Abs(z) / float64(pairs)
 		}
 	}
 	return nil
+}
+
+// commonPart returns what the lamp's flicker has added to all sums alike, by
+// fitting them with a constant and a multiple of the expected unit phasors. It
+// is 0 where those are too alike to tell the two apart, as for wide stripes.
+func commonPart(sums, expected []complex128) complex128 {
+	n := complex(float64(len(sums)), 0)
+	sum, phasor := cmplxs.Sum(sums)/n, cmplxs.Sum(expected)/n
+	if !(cmplx.Abs(phasor) < 0.3) {
+		return 0
+	}
+	gain := (cmplxs.Dot(expected, sums)/n - sum*cmplx.Conj(phasor)) / (1 - phasor*cmplx.Conj(phasor))
+	return sum - gain*phasor
 }
 
 func (b *bench) paintStripes(canvas *image.RGBA, axis int, period, shift float64) {

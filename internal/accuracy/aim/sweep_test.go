@@ -158,8 +158,15 @@ func TestEmulatedRigs(t *testing.T) {
 
 func TestPaintedRigs(t *testing.T) { forEachRig(t, tryPainted) }
 
-// This rig has a weak beam and a lamp that flickers.
-func TestFlickerDoesNotLengthenTheDelay(t *testing.T) { tryPainted(t, 55, &figures{}) }
+func TestHardPaintedRigs(t *testing.T) {
+	for name, seed := range map[string]uint64{
+		"wide lanes in a black plate":  56,
+		"flicker among the stripes":    78,
+		"flicker while timing a flash": 91,
+	} {
+		t.Run(name, func(t *testing.T) { tryPainted(t, seed, &figures{}) })
+	}
+}
 
 func tryPainted(t *testing.T, seed uint64, fs *figures) {
 	t.Helper()
