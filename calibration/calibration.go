@@ -81,7 +81,10 @@ func (c *Calibration) Crop() image.Rectangle {
 	for lane := range c.Lanes {
 		box = box.Union(c.CameraOutline(lane, Pose{}).Bounds())
 	}
-	room := max(24, max(box.Dx(), box.Dy())/12)
+	// Few lanes lie far apart, and a jolt of 40% of their pitch must fit. Files
+	// hold this much of the empty lanes and no more, so the room cannot grow.
+	width := max(box.Dx(), box.Dy())
+	room := max(24, width/12, width*4/(3*max(len(c.Lanes), 9)))
 	return box.Inset(-room).Intersect(image.Rectangle{Max: c.Camera.Size})
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/fit"
 	"github.com/amoebarig/amoebarig/internal/sketch"
 )
@@ -73,5 +74,18 @@ func TestPhotosAreNamedAloneOrAsASeries(t *testing.T) {
 		x := b.Occupancies(2)
 		r, err := eye.LookAnew(b.Paint(sketch.Shot{X: x, Pose: turned(b, lanes)}))
 		wantX(t, fmt.Sprint("a series that has drifted to ", lanes), r, err, x)
+	}
+}
+
+func TestAShiftOfTwoFifthsOfThePitchStaysInView(t *testing.T) {
+	for cities := 3; cities <= 5; cities++ {
+		b := small(cities)
+		b.Span = 0.7
+		const tips = 9 // mm from the centre
+		for _, way := range []calibration.Point{{X: 1}, {Y: -1}} {
+			shift := way.Mul(0.4 * b.Pitch() * tips)
+			r, err := eyeOn(t, b).Look(b.Paint(sketch.Shot{X: b.Occupancies(1), Pose: calibration.Pose{X: shift.X, Y: shift.Y}}))
+			wantX(t, fmt.Sprint(cities, " cities, shifted by ", shift), r, err, b.Occupancies(1))
+		}
 	}
 }
