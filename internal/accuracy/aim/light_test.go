@@ -52,6 +52,21 @@ func lightOnLanes(t *testing.T, rig *emulator.Rig, c *calibration.Calibration) (
 	return alternate(t, rig, c, func(lane int) float64 { return rig.Truth().Light[lane] / full[lane] })
 }
 
+func TestMasksThatMissAreCounted(t *testing.T) {
+	chip := calibration.DefaultChip()
+	optics := calibration.Optics{Size: image.Pt(500, 500), Homography: [9]float64{25, 0, 250, 0, 25, 250, 0, 0, 1}}
+	c := &calibration.Calibration{Chip: chip, Lanes: chip.Lanes(), Projector: &optics}
+	lit, dark := areaUnderMasks(t, c, func(lane int) (corners calibration.Polygon) {
+		for _, p := range c.Lanes[lane].Outline {
+			corners = append(corners, optics.Project(calibration.Pose{X: 0.35}.Apply(p)))
+		}
+		return corners
+	})
+	if lit > 0.4 || dark < 0.1 {
+		t.Errorf("with the chip most of a lane aside, a lit lane gets %.2f and a dark one %.2f", lit, dark)
+	}
+}
+
 // areaUnderMasks finds the share of each true lane that lies under lit pixels.
 func areaUnderMasks(t *testing.T, c *calibration.Calibration, corners func(lane int) calibration.Polygon) (lit, dark float64) {
 	t.Helper()

@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	rigs      = flag.Uint64("rigs", 3, "how many random rigs to calibrate")
+	rigs      = flag.Uint64("rigs", 1, "how many random rigs of each kind to calibrate")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first rig")
 )
 
