@@ -99,6 +99,13 @@ func TestASmallMapLeavesTheSpareLanesLit(t *testing.T) {
 	}
 }
 
+func TestADryRunSaysThatItLeavesOutDrawnLanes(t *testing.T) {
+	t.Parallel()
+	if log := smallLab(t).run(3, "run", "--dry", "--limit=6s", "--set=chip.lanes=lanes.json").log(); !strings.Contains(log, "not chip.lanes") {
+		t.Error(log)
+	}
+}
+
 func TestExportPrintsTheRecord(t *testing.T) {
 	t.Parallel()
 	l := smallLab(t)

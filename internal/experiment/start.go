@@ -61,11 +61,13 @@ func Start(ctx context.Context, s *settings.Settings, o Opts) (Outcome, error) {
 		}
 	}
 	var remarks []feedback.Event
-	m, err := loadMap(s, o.Dry, o.Seed, func(text string) {
-		remarks = append(remarks, feedback.Event{Kind: feedback.EventWarning, Text: text})
-	})
+	remark := func(text string) { remarks = append(remarks, feedback.Event{Kind: feedback.EventWarning, Text: text}) }
+	m, err := loadMap(s, o.Dry, o.Seed, remark)
 	if err != nil {
 		return Outcome{}, err
+	}
+	if o.Dry && s.DrawnLanes != "" {
+		remark(fmt.Sprintf("the emulator has only radial chips, so this dry run rehearses one for %d cities and not chip.lanes", s.Chip.Cities))
 	}
 	// An emulated rig is new in every run, so no file holds its calibration.
 	if !o.Dry {
