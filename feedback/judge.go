@@ -14,7 +14,11 @@ type judge struct {
 	seen bool // some step has been measured
 
 	body, light streak
+	deadEnd     int // measured steps in a row
 }
+
+// deadEndSteps is how long a dead end must last before it is announced.
+const deadEndSteps = 50
 
 // streak is a row of steps that have spelled the same tour.
 type streak struct {
@@ -60,6 +64,26 @@ func (j *judge) see(s Step) (Result, bool) {
 		return j.solved(tour, fmt.Sprintf("the light has spelled one tour for %v", j.opts.Steady)), true
 	}
 	return Result{}, false
+}
+
+// stuck is true once for each dead end: as many lanes as a tour takes are full and
+// dark, all others are lit, and yet they spell no tour. The paper's rule allows
+// that, since a single rival costs just less than its limit.
+func (j *judge) stuck(s Step) bool {
+	if s.State != Measured || j.opts.Script != nil {
+		return false
+	}
+	n, chip := len(j.opts.Map.Cities), j.opts.ChipCities
+	lit := mapLanes(s.Lit, n, chip)
+	settled := slices.EqualFunc(mapLanes(s.X, n, chip), lit, func(x float64, on bool) bool { return on != (x >= j.opts.Full) })
+	_, spelled := lit.Tour()
+	dark := len(slices.DeleteFunc(lit, func(on bool) bool { return on }))
+	if spelled || !settled || dark < n {
+		j.deadEnd = 0
+		return false
+	}
+	j.deadEnd++
+	return j.deadEnd == deadEndSteps
 }
 
 func (j *judge) solved(tour model.Tour, reason string) Result {

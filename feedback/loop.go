@@ -112,6 +112,10 @@ func (l *Loop) steps(ctx context.Context) (result Result, err error) {
 		if result, ok := l.judge.see(step); ok {
 			return result, nil
 		}
+		if l.judge.stuck(step) {
+			l.Report(EventAlarm, fmt.Sprintf("a dead end: for %d steps the organism has filled every dark lane, and they spell no tour. "+
+				"The light will not change until a branch retreats by itself: wait, or stop and start afresh", deadEndSteps))
+		}
 		grid.advance()
 	}
 }

@@ -55,6 +55,33 @@ func TestATourMustHoldForItsSteps(t *testing.T) {
 	}
 }
 
+func TestADeadEndIsAnnouncedOnce(t *testing.T) {
+	full := func(lanes ...int) model.Occupancy {
+		x := slices.Repeat(model.Occupancy{0.01}, 16)
+		for _, lane := range lanes {
+			x[lane] = 1
+		}
+		return x
+	}
+	growing := full(1, 7, 9, 15)
+	growing[0] = 0.7
+	for name, c := range map[string]struct {
+		x    model.Occupancy
+		want []moment
+	}{
+		"two cities in each of two places": {full(1, 7, 9, 15), []moment{{50, feedback.EventAlarm}}},
+		"a dark lane still grows":          {growing, nil},
+		"too few lanes are full":           {full(1, 7), nil},
+		"a tour that has yet to hold":      {full(0, 5, 10, 15), nil},
+	} {
+		b, o := &bench{onMeasure: func(int) (model.Occupancy, error) { return c.x, nil }}, options(4, 200)
+		o.FullSteps = 1000
+		if got := b.mustRun(t, o); got.Steps != 200 || !slices.Equal(b.moments(), c.want) {
+			t.Errorf("%s: %d steps and the events %v, want 200 and %v", name, got.Steps, b.moments(), c.want)
+		}
+	}
+}
+
 func TestSteadyLightEndsARun(t *testing.T) {
 	tour := model.Tour{1, 2, 0}
 	sight := func(int) (model.Occupancy, error) { return spelling(tour, 3, 0.7, 0.2), nil }

@@ -69,11 +69,12 @@ func (s standIn) goesBlack(after string) {
 	}
 }
 
-// This test runs alone, since the stand-in keeps real time.
+// This test runs alone, since the stand-in keeps real time. Timing then decides
+// the organism's course, so the map has five cities: four may reach a dead end.
 func TestARealRunOnAStreamAndAnXDisplay(t *testing.T) {
-	s := newStandIn(t, image.Pt(800, 600), "--cities=4", "--seed=2", "--camera=640x480", "--fps=15", "--speed=20", "--set=emulator.delta_in=0.03")
-	s.env = append(s.env, "AMOEBARIG_CHIP_CITIES=4", "AMOEBARIG_STEP=700ms")
-	must(t, os.WriteFile(s.path("cities.csv"), []byte("name,x,y\nAsh,0,0\nBox,9,7\nElm,9,0\nYew,0,7\n"), 0o644))
+	s := newStandIn(t, image.Pt(800, 600), "--cities=5", "--seed=2", "--camera=640x480", "--fps=15", "--speed=20", "--set=emulator.delta_in=0.03")
+	s.env = append(s.env, "AMOEBARIG_CHIP_CITIES=5", "AMOEBARIG_STEP=700ms", "AMOEBARIG_RUN_LIMIT=5m")
+	must(t, os.WriteFile(s.path("cities.csv"), []byte("name,x,y\nAsh,0,0\nBox,9,7\nElm,9,0\nYew,0,7\nFir,4,11\n"), 0o644))
 	refused := func(status int, want string, args ...string) {
 		t.Helper()
 		if log := s.run(status, args...).log(); !strings.Contains(log, want) {
@@ -85,7 +86,7 @@ func TestARealRunOnAStreamAndAnXDisplay(t *testing.T) {
 	s.run(0, "calibrate")
 	s.goesBlack("calibrate")
 	calibration := contents(t, s.path("calibration.json"))[s.path("calibration.json")]
-	refused(1, "is kept as it was", "calibrate", "--cities=5")
+	refused(1, "is kept as it was", "calibrate", "--cities=6")
 	if contents(t, s.path("calibration.json"))[s.path("calibration.json")] != calibration {
 		t.Error("a calibration that failed changed the file")
 	}
