@@ -24,14 +24,16 @@ demo: build ## an 8-city dry run that lasts about a minute, with its live page
 test: ## all tests that need no virtual machine
 	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES) $(TEST_PACKAGES)
 	go vet ./...
-	go test -timeout 14m ./...
+	go test -vet=off -timeout 14m ./...
 
 lint: $(LINT)
 	@.ci/install $(BUILD_PACKAGES)
 	$(LINT) run ./...
 
+# Built without optimising, which saves more time than the linter then loses.
 $(LINT):
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(CURDIR)/bin GOGC=400 CGO_ENABLED=0 go install -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
 
 test-devices: ## the camera and framebuffer drivers against the kernel's, in QEMU
