@@ -66,16 +66,21 @@ func TestADeadEndIsAnnouncedOnce(t *testing.T) {
 	growing := full(1, 7, 9, 15)
 	growing[0] = 0.7
 	for name, c := range map[string]struct {
-		x    model.Occupancy
-		want []moment
+		x      model.Occupancy
+		script func(int) (model.Pattern, bool)
+		want   []moment
 	}{
-		"two cities in each of two places": {full(1, 7, 9, 15), []moment{{50, feedback.EventAlarm}}},
-		"a dark lane still grows":          {growing, nil},
-		"too few lanes are full":           {full(1, 7), nil},
-		"a tour that has yet to hold":      {full(0, 5, 10, 15), nil},
+		"two cities in each of two places": {x: full(1, 7, 9, 15), want: []moment{{50, feedback.EventAlarm}}},
+		"a dark lane still grows":          {x: growing},
+		"too few lanes are full":           {x: full(1, 7)},
+		"a tour that has yet to hold":      {x: full(0, 5, 10, 15)},
+		"a dark control has filled the chip": {
+			x:      slices.Repeat(model.Occupancy{1}, 16),
+			script: func(int) (model.Pattern, bool) { return make(model.Pattern, 16), true },
+		},
 	} {
 		b, o := &bench{onMeasure: func(int) (model.Occupancy, error) { return c.x, nil }}, options(4, 200)
-		o.FullSteps = 1000
+		o.FullSteps, o.Script = 1000, c.script
 		if got := b.mustRun(t, o); got.Steps != 200 || !slices.Equal(b.moments(), c.want) {
 			t.Errorf("%s: %d steps and the events %v, want 200 and %v", name, got.Steps, b.moments(), c.want)
 		}

@@ -106,10 +106,10 @@ func (r *Run) tiles() []tile {
 		steps += ", without " + duration(idle) + " of gaps"
 	}
 	if !r.Solved() {
-		return []tile{{"Success", "No tour", string(r.Status) + ": " + r.Reason}, {"Running time", seconds(r.Seconds), steps}}
+		return []tile{{"Outcome", "No tour", string(r.Status) + ": " + r.Reason}, {"Running time", seconds(r.Seconds), steps}}
 	}
 	return []tile{
-		{"Success", "Tour found", "length " + length(r.Length)},
+		{"Outcome", "Tour found", "length " + length(r.Length)},
 		{"Time to the tour", seconds(r.Seconds), steps},
 		{"Route ratio", ratio(r.RouteRatio), "by chance it averages 1"},
 		r.gapTile(),
