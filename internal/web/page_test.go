@@ -47,6 +47,20 @@ func pictureStep(p *browsertest.Page) int {
 	return browsertest.Eval[int](p, `Math.round(document.querySelector("#camera canvas").getContext("2d").getImageData(100, 100, 1, 1).data[0] / 10)`)
 }
 
+func TestFullRivalsSettleNoPlace(t *testing.T) {
+	r, s := newRun(t), testStep(1)
+	clear(s.X)
+	// A1 and B1 contest a place, and C2 and C3 a city. D4 has no rival.
+	for _, lane := range []int{0, chipCities, 2*chipCities + 1, 2*chipCities + 2, 3*chipCities + 3} {
+		s.X[lane] = 1
+	}
+	must(t, r.Step(s))
+	p := browsertest.Open(t, serve(t, Opts{Dir: r.dir}).URL())
+	p.WaitForText("#tour-progress", "places settled")
+	same(t, "the progress", p.Texts("#tour-progress"), []string{"1 of 4 places settled"})
+	same(t, "the settled cities", p.Texts("#map .settled .city"), []string{"東京"})
+}
+
 func TestPageShowsTheRecord(t *testing.T) {
 	p := browsertest.Open(t, serve(t, Opts{Dir: solvedRun(t).dir}).URL())
 	p.WaitForText("#position", "Step 22 of 22 · 2 min 6 s")

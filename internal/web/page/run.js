@@ -22,11 +22,15 @@ export class Run {
   }
 
   // leaders returns, for each place in the tour, the lane that leads for it, or
-  // null. The fullest lanes pick first, and no city is picked twice.
+  // null. The fullest lanes pick first, and no city is picked twice. Full lanes
+  // that contest a city or a place do not lead.
   leaders(step) {
     const leaders = this.cities.map(() => null), placed = new Set();
     const x = step?.x ?? [];
-    for (const lane of this.used.filter(lane => x[lane] >= leastLead).sort((a, b) => x[b] - x[a])) {
+    const full = this.used.filter(lane => x[lane] >= this.full);
+    const rivals = (a, b) => a !== b && (this.cityOf(a) === this.cityOf(b) || this.placeOf(a) === this.placeOf(b));
+    const contested = full.filter(lane => full.some(other => rivals(lane, other)));
+    for (const lane of this.used.filter(lane => x[lane] >= leastLead && !contested.includes(lane)).sort((a, b) => x[b] - x[a])) {
       if (leaders[this.placeOf(lane)] !== null || placed.has(this.cityOf(lane))) continue;
       leaders[this.placeOf(lane)] = lane;
       placed.add(this.cityOf(lane));
