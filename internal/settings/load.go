@@ -35,6 +35,9 @@ type Sources struct {
 	Set []string
 	// Flags may hold flags that Flag declared.
 	Flags *pflag.FlagSet
+
+	// draft, if it is not nil, is read in place of what File holds.
+	draft []byte
 }
 
 // Flag declares a flag that sets a key.
@@ -131,12 +134,12 @@ func (l *layers) readFile(from Sources) error {
 			return nil
 		}
 	}
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("there is no settings file %s: check the name, or write one with `amoebarig init`", path)
+	data, err := from.draft, error(nil)
+	if data == nil {
+		data, err = readSettings(path)
 	}
 	if err != nil {
-		return fmt.Errorf("reading the settings: %w", err)
+		return err
 	}
 	if err := l.parse(data); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -148,6 +151,17 @@ func (l *layers) readFile(from Sources) error {
 		return fmt.Errorf("%s has version %d, and this program knows up to %d: use a newer amoebarig", path, version, formatVersion)
 	}
 	return l.checkFileKeys(path)
+}
+
+func readSettings(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no settings file %s: check the name, or write one with `amoebarig init`", path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the settings: %w", err)
+	}
+	return data, nil
 }
 
 func (l *layers) parse(data []byte) error {

@@ -55,8 +55,13 @@ var plain = regexp.MustCompile(`^((0|[1-9]\d{0,14})(\.\d{0,14}[1-9])?|\d+(\.\d+)
 
 // entry writes the key's last part with a value, as YAML.
 func entry(k key, text string) string {
+	return k.name[strings.LastIndexByte(k.name, '.')+1:] + ": " + scalar(text, strconv.Quote)
+}
+
+// scalar writes text as one YAML value. YAML knows all of Go's escapes.
+func scalar(text string, quote func(string) string) string {
 	if !plain.MatchString(text) || strings.EqualFold(text, "null") {
-		text = strconv.Quote(text) // YAML knows all of Go's escapes
+		return quote(text)
 	}
-	return k.name[strings.LastIndexByte(k.name, '.')+1:] + ": " + text
+	return text
 }
