@@ -80,6 +80,7 @@ type Camera struct {
 
 	mu       sync.Mutex
 	controls []Control
+	knobs    []Knob
 }
 
 // Open returns once the source has delivered a picture. The context limits only the opening.
@@ -121,7 +122,7 @@ func (c *Camera) open(ctx context.Context, o Opts) (err error) {
 	}
 	if job.Kind == stillsKind {
 		if c.feed, c.size, err = openStills(job.Source); err == nil {
-			c.setControls(job.Settings.Unsettable(c.size))
+			c.setControls(&capture.Opened{Controls: job.Settings.Unsettable(c.size)})
 		}
 		return err
 	}
@@ -130,7 +131,7 @@ func (c *Camera) open(ctx context.Context, o Opts) (err error) {
 		return err
 	}
 	c.size, c.live = w.size, job.Kind != capture.Video
-	c.setControls(w.opened.Controls)
+	c.setControls(w.opened)
 	if c.live {
 		c.feed = superviseLive(c, o.Worker, job, w)
 	} else {
@@ -172,7 +173,7 @@ func (c *Camera) Live() bool { return c.live }
 // FramePeriod returns how far apart a live source's frames were when Frame last returned one, or 0.
 func (c *Camera) FramePeriod() time.Duration { return time.Duration(c.period.Load()) }
 
-// Controls returns the settings as they were read back when the source was last opened.
+// Controls returns the settings as they were read back when the source was last opened, or a knob turned.
 func (c *Camera) Controls() []Control {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -188,16 +189,25 @@ func (c *Camera) Halt() error {
 	return nil
 }
 
-func (c *Camera) setControls(outcomes []capture.Control) {
-	controls := make([]Control, len(outcomes))
-	for i, outcome := range outcomes {
-		if controls[i] = Control(outcome); !outcome.Took {
+func (c *Camera) setControls(opened *capture.Opened) {
+	for _, outcome := range opened.Controls {
+		if !outcome.Took {
 			c.tell("the setting %s did not take: wanted %s, got %s", outcome.Name, cmp.Or(outcome.Wanted, "a fixed value"), outcome.Got)
 		}
 	}
+	c.keep(opened)
+}
+
+func (c *Camera) keep(state *capture.Opened) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.controls = controls
+	c.controls, c.knobs = nil, nil
+	for _, outcome := range state.Controls {
+		c.controls = append(c.controls, Control(outcome))
+	}
+	for _, knob := range state.Knobs {
+		c.knobs = append(c.knobs, Knob(knob))
+	}
 }
 
 func (c *Camera) tell(format string, args ...any) {

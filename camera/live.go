@@ -20,6 +20,9 @@ type liveFeed struct {
 	epoch   time.Time // of the worker's clock
 	running sync.WaitGroup
 
+	turning  sync.Mutex
+	settings capture.Settings // for the next worker
+
 	mu       sync.Mutex
 	worker   *worker       // the latest, which may have ended
 	replaced chan struct{} // closed when there is a later one
@@ -28,11 +31,17 @@ type liveFeed struct {
 
 func superviseLive(c *Camera, command []string, job capture.Job, first *worker) *liveFeed {
 	l := &liveFeed{camera: c, timeout: job.Timeout, epoch: capture.Epoch(), worker: first, replaced: make(chan struct{})}
+	l.settings = job.Settings
+	release := func() {}
 	if job.Kind == capture.Device {
 		// A camera that comes back has forgotten its settings, and must not choose new ones.
-		job.Camera, job.Settings = first.opened.Camera, first.opened.Locked
+		job.Camera, l.settings = first.opened.Camera, first.opened.Locked
+		release = job.Camera.Reserve()
 	}
-	l.running.Go(func() { l.supervise(c.life, command, job, first) })
+	l.running.Go(func() {
+		defer release()
+		l.supervise(c.life, command, job, first)
+	})
 	return l
 }
 
@@ -45,7 +54,9 @@ func (l *liveFeed) supervise(ctx context.Context, command []string, job capture.
 		case <-w.done:
 		}
 		l.camera.tell("lost: %v", w.cause)
-		job.Stuck = w.stuck
+		l.turning.Lock()
+		job.Stuck, job.Settings = w.stuck, l.settings
+		l.turning.Unlock()
 		w = l.reopen(ctx, command, job)
 	}
 }
@@ -59,7 +70,7 @@ func (l *liveFeed) reopen(ctx context.Context, command []string, job capture.Job
 		w, err := startWorker(ctx, command, job)
 		if err == nil {
 			l.camera.tell("found again")
-			l.camera.setControls(w.opened.Controls)
+			l.camera.setControls(w.opened)
 		}
 		l.note(w, err)
 		if err == nil {

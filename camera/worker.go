@@ -29,6 +29,7 @@ type worker struct {
 	opened  *capture.Opened
 	asked   uint64
 	replies chan reply // holds the latest
+	turned  chan *capture.Turned
 
 	spare    *image.RGBA // these two belong to listen
 	lastSize image.Point
@@ -50,7 +51,7 @@ func startWorker(ctx context.Context, command []string, job capture.Job) (*worke
 	if err != nil {
 		return nil, err
 	}
-	w := &worker{conn: conn, in: bufio.NewReader(conn), finish: finish, replies: make(chan reply, 1), done: make(chan struct{})}
+	w := &worker{conn: conn, in: bufio.NewReader(conn), finish: finish, replies: make(chan reply, 1), turned: make(chan *capture.Turned, 1), done: make(chan struct{})}
 	go w.listen(job)
 	w.write(json.Marshal(job))
 	first, err := w.await(ctx, 0)
@@ -79,6 +80,8 @@ func (w *worker) listen(job capture.Job) {
 			w.stop(errors.New("the capture process has died"))
 		case r.Failure != "":
 			w.end(errors.New(Redact(r.Failure)), r.Stuck)
+		case r.Turned != nil:
+			w.turned <- r.Turned
 		case r.frame != nil, r.Ended:
 			select {
 			case <-w.replies: // Its caller has given up.
@@ -138,6 +141,17 @@ func (w *worker) ask(ctx context.Context, request capture.Request) (reply, error
 	request.ID = w.asked
 	w.write(json.Marshal(request))
 	return w.await(ctx, request.ID)
+}
+
+// turn has a device's control set. Only one call may be under way. The watchdog limits the wait.
+func (w *worker) turn(t capture.Turn) (*capture.Turned, error) {
+	w.write(json.Marshal(capture.Request{Turn: &t}))
+	select {
+	case turned := <-w.turned:
+		return turned, nil
+	case <-w.done:
+		return nil, w.cause
+	}
 }
 
 func (w *worker) await(ctx context.Context, id uint64) (reply, error) {

@@ -16,6 +16,8 @@ type imager struct {
 	film  *film
 	noise sensorNoise
 	beam  *beam
+	// sensitivity multiplies all light that reaches the camera.
+	sensitivity float32
 
 	backdrop *backdrop // for this pose and so many droplets; nil until the first frame
 	pose     calibration.Pose
@@ -35,9 +37,11 @@ type view struct {
 	filtered   bool
 }
 
-func newImager(s *setup) *imager {
+func newImager(sharp *setup, exposure, defocus float64) *imager {
+	s := new(*sharp)
+	s.camera.Blur = math.Hypot(s.camera.Blur, defocus)
 	noise := newSensorNoise(s.seed, s.scene.Noise, s.camera.size.X, s.scene.Monochrome)
-	return &imager{setup: s, film: newFilm(s), noise: noise, beam: newBeam(s)}
+	return &imager{setup: s, film: newFilm(s), noise: noise, beam: newBeam(s), sensitivity: float32(math.Exp2(exposure))}
 }
 
 // exposed returns when the exposure of a frame began and ended.
@@ -54,7 +58,7 @@ func (c *imager) shoot(v view, lighting *screen) *image.RGBA {
 	c.backdrop.setFog(c.setup, newPlacement(v.pose), v.fog)
 	frame := image.NewRGBA(image.Rectangle{Max: c.camera.size})
 	e := &exposure{film: c.film, backdrop: c.backdrop, pix: frame.Pix, stain: c.spectrum.taken(stainDensity, -math.Log1p(-v.stain))}
-	e.gain = c.gain(*e, v, lighting)
+	e.gain = c.gain(*e, v, lighting).times(c.sensitivity)
 	lightings := lighting.during(c.exposed(v.arrival))
 	var lampOn float32
 	for l, share := range lightings {

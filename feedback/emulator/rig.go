@@ -51,7 +51,7 @@ func New(o Opts) (*Rig, error) {
 	s := newSetup(o)
 	r := &Rig{
 		setup: s, speed: o.Speed, powerCut: o.PowerCut, wiring: o.Wiring, start: o.Start,
-		filtered: o.Scene.Filter, faults: newSchedule(o), culture: culture, imager: newImager(s),
+		filtered: o.Scene.Filter, faults: newSchedule(o), culture: culture, imager: newImager(s, o.Scene.Exposure, o.Scene.Defocus),
 		screen: screen{bounds: image.Rectangle{Max: o.Projector}, history: []lighting{{}}},
 	}
 	r.pins = newPins(r)
@@ -76,6 +76,18 @@ func (r *Rig) SetFilter(fitted bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.filtered = fitted
+}
+
+// SetCamera gives the frames from now on another [Scene.Exposure] and [Scene.Defocus].
+// They are no part of a saved state.
+func (r *Rig) SetCamera(exposure, defocus float64) error {
+	if err := validCamera(exposure, defocus); err != nil {
+		return fmt.Errorf("emulator: %w", err)
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.imager = newImager(r.setup, exposure, defocus)
+	return nil
 }
 
 // age returns the time since Begin, or a time before every fault if it is still to come.

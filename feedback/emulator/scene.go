@@ -35,6 +35,10 @@ type Scene struct {
 	// AutoExposure makes the camera hold the picture's mean at that of the empty chip, and
 	// AutoWhiteBalance its mean colour at grey. Both follow a change within half a second.
 	AutoExposure, AutoWhiteBalance bool
+	// Exposure is in stops: each doubles the light that the camera gathers, beyond what its automatics do.
+	Exposure float64
+	// Defocus is a blur in pixels, of either sign, on top of that of the camera's lens.
+	Defocus float64
 	// Uneven is the share of the lamp's light that is lost across the picture.
 	Uneven float64
 	// LampWander and ColourWander are the shares by which the lamp's
@@ -192,6 +196,7 @@ func (s *Scene) validate() error {
 		lampErr, s.Camera.validate("the camera's"), s.Projector.validate("the projector's"),
 		within("the delay in seconds", s.Delay.Seconds(), 0, 60),
 		within("the frame period in seconds", s.FramePeriod.Seconds(), 1e-6, 60),
+		validCamera(s.Exposure, s.Defocus),
 		within("the noise", s.Noise, 0, 30),
 		within("the agar's light", s.Agar, 0, 100), within("the plate's light", s.Plate, 0, 100),
 		within("the lamp's unevenness", s.Uneven, 0, 1),
@@ -207,6 +212,10 @@ func (s *Scene) validate() error {
 		within("the spread of phases", s.PhaseSpread, 0, 1), within("the trail", s.Trail, 0, 1),
 		within("the halo", s.Halo, 0, mostLoss), within("the stain", s.Stain, 0, mostLoss), within("the fog", s.Fog, 0, mostLoss),
 	)
+}
+
+func validCamera(exposure, defocus float64) error {
+	return errors.Join(within("the exposure in stops", exposure, -10, 10), within("the defocus", defocus, -30, 30))
 }
 
 func (l Lens) validate(whose string) error {

@@ -50,6 +50,7 @@ func emulatedScene(e settings.Emulator, seed uint64) emulator.Scene {
 	scene.Veins, scene.Trail, scene.Halo, scene.Stain, scene.Fog = e.Veins, e.Trail, e.Halo, e.Stain, e.Fog
 	scene.Lamp, scene.Monochrome, scene.Filter = emulator.Lamp(e.Lamp), e.Monochrome, e.Filter
 	scene.AutoExposure, scene.AutoWhiteBalance = e.AutoExposure, e.AutoWhiteBalance
+	scene.Exposure, scene.Defocus = stops(e.Exposure), e.Focus
 	if e.LitFrom == settings.LitFromAbove {
 		scene.LightFromAbove()
 	}
@@ -124,6 +125,7 @@ func (r *Devices) wireEmulator(_ context.Context, o Opts) error {
 		}
 	}
 	r.Camera, r.Display, r.Clock, r.Live = e, e, e, true
+	r.Knobs = emulatedKnobs(e, s.Emulator)
 	r.Begin, r.Checkpoint = e.Begin, e.MarshalBinary
 	if opts.Scene.Filter {
 		r.setFilter = e.SetFilter

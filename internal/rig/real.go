@@ -29,7 +29,7 @@ func (r *Devices) wireReal(ctx context.Context, o Opts) error {
 		return err
 	}
 	r.halts = append(r.halts, cam.Halt)
-	r.Camera, r.Live = cam, cam.Live()
+	r.Camera, r.Knobs, r.Live = cam, KnobsOf(cam), cam.Live()
 	r.Details["camera.size"] = sizeText(cam.Size())
 	if o.Camera != nil {
 		r.Details[OwnCameraDetail] = "the program's own"

@@ -41,6 +41,8 @@ type Devices struct {
 	Display     display.Drawer
 	Clock       feedback.Clock
 	Accessories *labio.Accessories
+	// Knobs is never nil, but may list none.
+	Knobs Knobs
 	// Live is false for a video or stills, whose frames do not follow the light.
 	Live bool
 	// Details is what the devices say of themselves, for the record.

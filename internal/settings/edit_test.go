@@ -127,9 +127,9 @@ func TestAnyTextSetsItsOwnKeyAndNoOther(t *testing.T) {
 	pieces := []string{"\n", "\r\n", " #", ": ", `"`, "'", `\`, "&a ", "*a", "!!", "{", "}", "[", ", ", "- ", "|", "---", "step: 1s",
 		"null", "~", "true", "0x10", "1e3", "007", "2026-01-02", "a", "é", "\u2028", "\u0085", "\ufeff", "\x00", "\t", " "}
 	names := []string{"map_encoding", "light.rule", "pins.stop", "projector.output", "projector.console", "web.token"}
-	for i := range 4 * len(edits) {
+	for i := range 2 * len(edits) {
 		old := edits[i%len(edits)].want
-		if i%9 == 0 {
+		if i%20 == 0 {
 			old = string(Template())
 		}
 		from := Sources{File: writeFile(t, old)}

@@ -6,6 +6,12 @@ const ModelLiving = "living"
 // LitFromAbove is the emulator.lit_from of a lamp on the camera's side.
 const LitFromAbove = "above"
 
+// The ranges of emulator.exposure and emulator.focus.
+const (
+	LeastEmulatedExposure, MostEmulatedExposure = 5, 400
+	MostEmulatedDefocus                         = 8
+)
+
 // Emulator is the emulator section.
 type Emulator struct {
 	Model                          string
@@ -16,6 +22,7 @@ type Emulator struct {
 	Lamp, LitFrom                  string
 	Monochrome, Filter             bool
 	AutoExposure, AutoWhiteBalance bool
+	Exposure, Focus                float64
 	Width, Height                  int
 	Speed                          float64
 	Faults                         []string
@@ -40,6 +47,8 @@ func (s *Settings) emulatorKeys() []key {
 		{"emulator.filter", "false", boolean(&e.Filter), "a filter hides the projector's light from the emulated camera", 0},
 		{"emulator.auto_exposure", "false", boolean(&e.AutoExposure), "the emulated camera sets its own exposure", 0},
 		{"emulator.auto_white_balance", "false", boolean(&e.AutoWhiteBalance), "and its own white balance", 0},
+		{"emulator.exposure", "100", number(&e.Exposure, LeastEmulatedExposure, MostEmulatedExposure), "the emulated camera's, in percent of a good one", 0},
+		{"emulator.focus", "0", number(&e.Focus, -MostEmulatedDefocus, MostEmulatedDefocus), "how far it is out of focus either way, in pixels of blur; 0 is sharp", 0},
 		{"emulator.width", "0", whole(&e.Width, 0, 8192), "the emulated camera's pixels; 0 suits them to the chip", 0},
 		{"emulator.height", "0", whole(&e.Height, 0, 8192), "as for width", 0},
 		{"emulator.speed", "0", number(&e.Speed, 0, 1e9), "times real time; 0 is as fast as can be", isLocal},

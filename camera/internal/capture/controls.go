@@ -15,7 +15,7 @@ const notOffered = "not offered by this camera"
 
 // knobs is the part of a V4L2 device that holds its controls.
 type knobs interface {
-	Range(id v4l2.Control) (low, high int32, ok bool)
+	Range(id v4l2.Control) (v4l2.Range, bool)
 	Get(id v4l2.Control) (int32, error)
 	Set(id v4l2.Control, value int32) error
 }
@@ -81,7 +81,7 @@ func (d dial) lock(camera knobs) (outcome Control, value *float64) {
 	if *d.setting != nil {
 		outcome.Wanted = number(**d.setting)
 	}
-	id, low, high := d.control(camera)
+	id, span := d.control(camera)
 	before, unreadable := camera.Get(id)
 	if !d.makeManual(camera) {
 		outcome.Got, outcome.Took = "automatic, which the camera will not turn off", false
@@ -91,7 +91,7 @@ func (d dial) lock(camera knobs) (outcome Control, value *float64) {
 		return outcome, nil
 	}
 	wanted := *cmp.Or(*d.setting, new(float64(before)))
-	_ = camera.Set(id, int32(math.Round(min(max(wanted, float64(low)), float64(high))))) // Reading back tells.
+	_ = camera.Set(id, int32(math.Round(min(max(wanted, float64(span.Low)), float64(span.High))))) // Reading back tells.
 	got, err := camera.Get(id)
 	if err != nil {
 		outcome.Got, outcome.Took = "unreadable: "+err.Error(), false
@@ -99,23 +99,23 @@ func (d dial) lock(camera knobs) (outcome Control, value *float64) {
 	}
 	outcome.Got, outcome.Took = number(float64(got)), outcome.Took || float64(got) == wanted
 	if !outcome.Took {
-		outcome.Got += fmt.Sprintf(" (its range is %d to %d)", low, high)
+		outcome.Got += fmt.Sprintf(" (its range is %d to %d)", span.Low, span.High)
 	}
 	return outcome, new(float64(got))
 }
 
 // control returns the one that this camera has, or 0.
-func (d dial) control(camera knobs) (id v4l2.Control, low, high int32) {
+func (d dial) control(camera knobs) (v4l2.Control, v4l2.Range) {
 	for _, id := range d.controls {
-		if low, high, ok := camera.Range(id); ok {
-			return id, low, high
+		if span, ok := camera.Range(id); ok {
+			return id, span
 		}
 	}
-	return 0, 0, 0
+	return 0, v4l2.Range{}
 }
 
 func (d dial) makeManual(camera knobs) bool {
-	if _, _, ok := camera.Range(d.automatic); !ok {
+	if _, ok := camera.Range(d.automatic); !ok {
 		return true
 	}
 	_ = camera.Set(d.automatic, d.manual) // Reading back tells.

@@ -21,9 +21,12 @@ func newWebcam() webcam {
 	return webcam{v4l2.ExposureMode: 3, v4l2.ExposureTime: 250, v4l2.VariableRate: 1, v4l2.AutoFocus: 1, v4l2.Focus: 30, v4l2.AutoWhiteBalance: 1}
 }
 
-func (w webcam) Range(id v4l2.Control) (low, high int32, ok bool) {
-	_, ok = w[id]
-	return 0, 1000, ok
+func (w webcam) Range(id v4l2.Control) (v4l2.Range, bool) {
+	_, ok := w[id]
+	if id == v4l2.Focus {
+		return v4l2.Range{High: 1000, Step: 5}, ok
+	}
+	return v4l2.Range{High: 1000, Step: 1}, ok
 }
 
 func (w webcam) Get(id v4l2.Control) (int32, error) {

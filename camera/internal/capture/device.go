@@ -25,11 +25,12 @@ const lockingTime = 10 * time.Second
 // device is a V4L2 camera. The kernel stamps its frames, so their age is known.
 type device struct {
 	*reader
+	node  *v4l2.Device // for its controls; serveLive closes it
 	stamp time.Duration
 	queue v4l2.Queue
 }
 
-func openDevice(job Job) (source, *Opened, error) {
+func openDevice(job Job) (_ source, _ *Opened, err error) {
 	path, err := v4l2.Find(job.Source, job.Camera)
 	if err != nil {
 		return nil, nil, err
@@ -38,7 +39,15 @@ func openDevice(job Job) (source, *Opened, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	defer node.Close()
+	defer func() {
+		if err != nil {
+			node.Close()
+		}
+	}()
+	// A camera that an earlier worker had is reserved by our own parent.
+	if node.Streaming() || job.Camera == (v4l2.Identity{}) && node.Reserved() {
+		return nil, nil, v4l2.ErrInUse
+	}
 	size, fourCC, err := node.Format() // before OpenCV puts its own defaults in their place
 	if err != nil {
 		return nil, nil, fmt.Errorf("reading its format: %w", err)
@@ -47,7 +56,7 @@ func openDevice(job Job) (source, *Opened, error) {
 	if r == nil {
 		return nil, nil, errors.New("it does not open: close any other program that uses the camera, or read it through a GStreamer pipeline")
 	}
-	d := &device{reader: r}
+	d := &device{reader: r, node: node}
 	opened := &Opened{Camera: node.Identity}
 	d.setFormat(job.Settings, size, fourCC)
 	// Some cameras forget their controls when they start to stream, so that comes first.
@@ -59,6 +68,7 @@ func openDevice(job Job) (source, *Opened, error) {
 	d.queue = node.Queue()
 	deadline := Now() + lockingTime
 	lockControls(node, job.Settings, opened, func() (look, bool) { return d.view(deadline) })
+	opened.listKnobs(node)
 	d.capture.Grab(settlingFrames)
 	return d, opened, nil
 }

@@ -94,6 +94,10 @@ func (w *worker) serveLive(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	server := liveServer{worker: w, drain: drain{latest: make(chan sighting, 1)}, pending: &Request{}, opened: opened}
+	if d, ok := s.(*device); ok {
+		defer d.node.Close()
+		server.camera, server.state = d.node, *opened
+	}
 	drained, closed := make(chan error, 1), make(chan struct{})
 	go func() { drained <- server.drain.run(ctx, s); close(closed) }()
 	err = server.serve(drained)
@@ -113,6 +117,9 @@ type liveServer struct {
 	pending *Request
 	opened  *Opened // until it has been sent
 	lastMsg Instant
+
+	camera knobs  // of a device
+	state  Opened // as turns have left it
 }
 
 func (s *liveServer) serve(drained <-chan error) error {
@@ -121,6 +128,12 @@ func (s *liveServer) serve(drained <-chan error) error {
 		case err := <-drained:
 			return err
 		case request := <-s.requests:
+			if request.Turn != nil {
+				if err := s.send(Reply{Turned: s.state.turn(s.camera, *request.Turn)}); err != nil {
+					return err
+				}
+				continue
+			}
 			s.pending = &request
 			s.drain.keep(request.After-samplePeriod, math.MaxInt64)
 		case s.seen = <-s.drain.latest:

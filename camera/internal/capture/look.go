@@ -64,9 +64,9 @@ func settled(view viewer) look {
 // cameras tell a default while on automatic, and not the value in use. The search is a bisection.
 func (d dial) restore(camera knobs, view viewer, before look) bool {
 	const reach, steps = 16, 8 // the value is sought within so many times the present one
-	id, least, most := d.control(camera)
+	id, span := d.control(camera)
 	value, err := camera.Get(id)
-	low, high := max(float64(least), float64(value)/reach, 1), min(float64(most), float64(max(value, 1))*reach)
+	low, high := max(float64(span.Low), float64(value)/reach, 1), min(float64(span.High), float64(max(value, 1))*reach)
 	for step := 0; err == nil; step++ {
 		now, ok := view()
 		switch {

@@ -55,11 +55,12 @@ type Control struct {
 	Took              bool
 }
 
-// Request asks for a frame, in place of any earlier request.
+// Request asks for a frame, in place of any earlier request for one, or else for a Turn.
 type Request struct {
 	ID    uint64  // counts from 1
 	After Instant // for a live source
 	Index int     // for a video
+	Turn  *Turn   `json:",omitzero"`
 }
 
 // Reply is a frame, or the worker's last word. An empty one says that fresh frames keep coming.
@@ -73,6 +74,8 @@ type Reply struct {
 	// Opened comes with the first frame, which nobody asked for.
 	Opened *Opened `json:",omitzero"`
 
+	Turned *Turned `json:",omitzero"`
+
 	Failure string `json:",omitzero"`
 	Stuck   uint64 `json:",omitzero"` // with the failure of a frozen camera
 }
@@ -81,6 +84,7 @@ type Reply struct {
 type Opened struct {
 	Frames   int // that a video claims to have
 	Controls []Control
+	Knobs    []Knob
 	// Locked and Camera let a later worker find the same device and set it the same way.
 	Locked Settings
 	Camera v4l2.Identity

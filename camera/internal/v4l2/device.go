@@ -16,6 +16,7 @@ import (
 const (
 	queryCapabilities = 0x80005600
 	getFormat         = 0xc0005604
+	requestBuffers    = 0xc0005608
 	getControl        = 0xc000561b
 	setControl        = 0xc000561c
 	queryControl      = 0xc0005624
@@ -26,6 +27,7 @@ const (
 	needsMediaGraph = 0x20000000
 	hasDeviceCaps   = 0x80000000
 	captureBuffers  = 1
+	mappedMemory    = 1
 	controlDisabled = 1
 )
 
@@ -43,6 +45,11 @@ type format struct {
 	_                     [188]byte
 }
 
+type bufferRequest struct {
+	count, buffers, memory uint32
+	_                      [2]uint32
+}
+
 type control struct {
 	id    Control
 	value int32
@@ -52,7 +59,7 @@ type controlInfo struct {
 	id               Control
 	_                [36]byte
 	minimum, maximum int32
-	_                [2]int32
+	step, _          int32
 	flags            uint32
 	_                [2]uint32
 }
@@ -132,11 +139,14 @@ func (d *Device) Format() (size image.Point, fourCC uint32, err error) {
 	return image.Pt(int(f.width), int(f.height)), f.fourCC, err
 }
 
-// Range returns the limits of a control, and whether the camera has it.
-func (d *Device) Range(id Control) (low, high int32, ok bool) {
+// Range is the values that a control takes: from Low to High, both included, in steps.
+type Range struct{ Low, High, Step int32 }
+
+// Range returns that of a control, and whether the camera has it.
+func (d *Device) Range(id Control) (Range, bool) {
 	info := controlInfo{id: id}
 	err := ioctl(d, queryControl, &info)
-	return info.minimum, info.maximum, err == nil && info.flags&controlDisabled == 0
+	return Range{info.minimum, info.maximum, max(info.step, 1)}, err == nil && info.flags&controlDisabled == 0
 }
 
 // Get reads a control.
@@ -151,7 +161,7 @@ func (d *Device) Set(id Control, value int32) error {
 	return ioctl(d, setControl, &control{id, value})
 }
 
-func ioctl[T capabilities | format | control | controlInfo | buffer](d *Device, request uintptr, arg *T) error {
+func ioctl[T capabilities | format | bufferRequest | control | controlInfo | buffer](d *Device, request uintptr, arg *T) error {
 	request |= unsafe.Sizeof(*arg) << 16
 	for {
 		switch _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(d.fd), request, uintptr(unsafe.Pointer(arg))); errno {
