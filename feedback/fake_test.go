@@ -32,6 +32,7 @@ type bench struct {
 	staleAt   int
 	blind     bool // the camera cannot see the mask
 	thickness []float64
+	taughtAt  int
 
 	loop    *feedback.Loop
 	lanes   int
@@ -130,6 +131,9 @@ func (b *bench) Measure(image.Image) (feedback.Reading, error) {
 		return feedback.Reading{X: make(model.Occupancy, b.lanes), Thickness: b.thickness}, nil
 	}
 	x, err := b.onMeasure(b.first + len(b.steps))
+	if b.first+len(b.steps) == b.taughtAt {
+		return feedback.Reading{X: x, Lesson: []byte("{}")}, err
+	}
 	return feedback.Reading{X: x}, err
 }
 

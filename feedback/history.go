@@ -42,6 +42,8 @@ type Step struct {
 	// good look. The loop leaves both for a Recorder to set.
 	Look     Look
 	Doubtful bool
+	// Lesson is the Reading's, also where the frame was not trusted.
+	Lesson []byte
 }
 
 // Level returns a lane's light, from 0 to 1.

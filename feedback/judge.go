@@ -16,6 +16,7 @@ type judge struct {
 
 	standing model.Tour // in a run that goes on to its limit
 	broken   int        // measured steps in a row that have not spelled it
+	taught   bool       // the meter has had a lesson since it was last spelled
 
 	body, light streak
 	deadEnd     int // measured steps in a row
@@ -43,10 +44,12 @@ func (s *streak) extend(tour model.Tour, spelled bool, elapsed time.Duration) {
 }
 
 // see returns the result if s ends the run. A step that was not measured breaks
-// both streaks.
+// both streaks, and a lesson starts them anew.
 func (j *judge) see(s Step) (Result, bool) {
-	if s.State != Measured {
+	if s.State != Measured || s.Lesson != nil {
 		j.body, j.light = streak{}, streak{}
+	}
+	if s.State != Measured {
 		return Result{}, false
 	}
 	n, chip := len(j.opts.Map.Cities), j.opts.ChipCities
@@ -70,6 +73,9 @@ func (j *judge) see(s Step) (Result, bool) {
 
 // follow reports each tour that forms or dissolves. Either takes FullSteps steps in a row.
 func (j *judge) follow(s Step, report func(EventKind, string)) {
+	if s.Lesson != nil {
+		j.body, j.broken, j.taught = streak{}, 0, true
+	}
 	if s.State != Measured || !j.opts.hasMap() {
 		j.body = streak{}
 		return
@@ -78,14 +84,18 @@ func (j *judge) follow(s Step, report func(EventKind, string)) {
 	tour, spelled := model.ReadTour(mapLanes(s.X, len(m.Cities), j.opts.ChipCities), j.opts.Full)
 	j.body.extend(tour, spelled, s.Elapsed)
 	if j.broken++; slices.Equal(tour, j.standing) {
-		j.broken = 0
+		j.broken, j.taught = 0, false
 	}
 	if j.standing != nil && j.broken >= j.opts.FullSteps {
-		report(EventDissolved, "the tour "+j.describe(j.standing)+" has dissolved")
+		fate := " has dissolved"
+		if j.taught {
+			fate = " is no longer read since the meter was taught; the organism need not have moved"
+		}
+		report(EventDissolved, "the tour "+j.describe(j.standing)+fate)
 		j.standing = nil
 	}
 	if j.standing == nil && j.body.steps >= j.opts.FullSteps {
-		j.standing, j.broken = tour, 0
+		j.standing, j.broken, j.taught = tour, 0, false
 		report(EventTour, fmt.Sprintf("%s, of length %.6g and route ratio %.3f", j.describe(tour), m.Length(tour), m.RouteRatio(tour)))
 	}
 }

@@ -246,3 +246,23 @@ func TestARunUntilItsLimitTellsOfEachTour(t *testing.T) {
 		t.Errorf("got %+v, with the events %v", result, b.moments())
 	}
 }
+
+func TestALessonNeitherCompletesNorDissolvesATour(t *testing.T) {
+	onMeasure := func(step int) (model.Occupancy, error) {
+		if step < 8 {
+			return spelling(model.Tour{0, 1, 2}, 3, 1, 0), nil
+		}
+		return make(model.Occupancy, 9), nil
+	}
+	b, o := &bench{onMeasure: onMeasure, taughtAt: 3}, options(3, 12)
+	if result := b.mustRun(t, o); result.Status != feedback.Solved || result.Steps != 5 {
+		t.Errorf("got %+v, want a tour from three readings of the taught meter", result)
+	}
+	o.UntilLimit = true
+	for taughtAt, want := range map[int]string{5: "has dissolved", 8: "since the meter was taught"} {
+		b = &bench{onMeasure: onMeasure, taughtAt: taughtAt}
+		if b.mustRun(t, o); len(b.events) != 2 || !strings.Contains(b.events[1].Text, want) {
+			t.Errorf("taught at step %d: got %v, want %q", taughtAt, b.events, want)
+		}
+	}
+}

@@ -61,6 +61,9 @@ type Reading struct {
 	// Thickness is each lane's mean optical density of the living part, in
 	// relative units. It is nil from a Meter that does not measure it.
 	Thickness []float64
+	// Lesson is what the Meter has been taught, as JSON, with the first frame that it
+	// reads in the new way, even beside an error. With all others it is nil.
+	Lesson []byte
 }
 
 // Rule decides which lanes to light. A *model.Rule is one.

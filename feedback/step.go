@@ -74,7 +74,7 @@ func (l *Loop) freshFrame(ctx context.Context, settled time.Time) (image.Image, 
 
 func (l *Loop) measure(s *Step) error {
 	reading, err := l.rig.Meter.Measure(s.Frame)
-	if err != nil {
+	if s.Lesson = slices.Clone(reading.Lesson); err != nil {
 		return err
 	}
 	if lanes := l.opts.Lanes; len(reading.X) != lanes {

@@ -53,12 +53,15 @@ func migrate(db *sql.DB) error {
 	return nil
 }
 
-// selectedColumns stands for stepColumns in a query of a record of any version.
+// selectedColumns stands for stepColumns and the lesson in a query of a record of any version.
 // A run may be resumed, and so migrated, while a Reader has it open.
 func selectedColumns(db *sql.DB) (string, error) {
 	version, err := readVersion(db)
-	if version == 1 {
-		return fmt.Sprintf("%s, NULL, %d, NULL, '', 0", version1Columns, firstMeter), err
+	if err != nil || version == 1 {
+		return fmt.Sprintf("%s, NULL, %d, NULL, '', 0, NULL", version1Columns, firstMeter), err
 	}
-	return stepColumns, err
+	if has, err := hasLessons(db); !has {
+		return stepColumns + ", NULL", err
+	}
+	return stepColumns + ", (SELECT lesson FROM lessons WHERE lessons.step = steps.step)", nil
 }

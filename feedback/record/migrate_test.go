@@ -84,3 +84,28 @@ func TestAMigrationThatFailsChangesNothing(t *testing.T) {
 	}
 	same(t, "layout", before, query(t, db, layout))
 }
+
+func TestALessonIsCommittedWithItsStepOrNotAtAll(t *testing.T) {
+	for version := 1; version <= 2; version++ {
+		dir, _ := copySample(t, version)
+		r, taught := open(t, dir), sampleStep(6)
+		taught.Lesson = []byte("null")
+		for _, failure := range []error{errors.New("cut off"), nil} {
+			lessons, err := r.Lessons()
+			must(t, err)
+			same(t, "lessons before", 0, len(lessons))
+			w, err := record.Reopen(dir, record.Opts{Checkpoint: func() ([]byte, error) { return nil, failure }})
+			must(t, err)
+			if err := w.Step(taught); !errors.Is(err, failure) {
+				t.Fatalf("got %v, want %v", err, failure)
+			}
+			must(t, w.Close())
+		}
+		lessons, err := r.Lessons()
+		must(t, err)
+		same(t, "lessons", map[int][]byte{6: taught.Lesson}, lessons)
+		got, err := r.Step(6)
+		must(t, err)
+		same(t, "step", taught, got)
+	}
+}

@@ -45,6 +45,9 @@ func insertStep(tx *sql.Tx, s feedback.Step) error {
 		s.Drift.X, s.Drift.Y, s.Drift.Turn, s.Drift.Stretch,
 		s.Timing.Late, s.Timing.Frame, s.Timing.Compute, s.Timing.Dark, celsius, humidity, thickness, s.Meter,
 		levels, s.Look, s.Doubtful, corner.X, corner.Y)
+	if err == nil && s.Lesson != nil {
+		_, err = tx.Exec("INSERT INTO lessons VALUES (?, ?)", s.Number, string(s.Lesson))
+	}
 	if err == nil && s.Doubtful {
 		_, err = tx.Exec(`UPDATE steps SET doubtful = 1 WHERE NOT doubtful
 			AND step > coalesce((SELECT step FROM steps WHERE look = ? ORDER BY step DESC LIMIT 1), 0)`, feedback.LookGood)
@@ -52,7 +55,7 @@ func insertStep(tx *sql.Tx, s feedback.Step) error {
 	return err
 }
 
-// scanStep reads a row of stepColumns, which must hold the given number of lanes.
+// scanStep reads a row of selectedColumns, which must hold the given number of lanes.
 func scanStep(rows *sql.Rows, lanes int) (feedback.Step, error) {
 	var (
 		s                    feedback.Step
@@ -63,7 +66,7 @@ func scanStep(rows *sql.Rows, lanes int) (feedback.Step, error) {
 	err := rows.Scan(&s.Number, &when, &s.Elapsed, &s.State, &s.Cause, &x, &lit,
 		&s.Drift.X, &s.Drift.Y, &s.Drift.Turn, &s.Drift.Stretch,
 		&s.Timing.Late, &s.Timing.Frame, &s.Timing.Compute, &s.Timing.Dark, &celsius, &humidity, &thickness, &s.Meter,
-		&levels, &s.Look, &s.Doubtful)
+		&levels, &s.Look, &s.Doubtful, &s.Lesson)
 	if err != nil {
 		return s, err
 	}

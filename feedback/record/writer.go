@@ -72,7 +72,7 @@ func newWriter(dir string, lock *flock.Flock, opts Opts) (*Writer, error) {
 	}
 	w := &Writer{db: db, lock: lock, checkpoint: opts.Checkpoint}
 	if err = migrate(db); err == nil {
-		_, err = db.Exec("PRAGMA journal_mode = wal")
+		_, err = db.Exec("PRAGMA journal_mode = wal; " + lessonsTable)
 	}
 	if err == nil {
 		w.frames, err = newFrameSaver(dir, opts)
