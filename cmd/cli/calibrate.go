@@ -46,7 +46,7 @@ sees the projector. The camera and the projector must not have moved.`,
 				return err
 			}
 			if wiring.Dry && !cmd.Flags().Changed("out") {
-				s.Calibration = "dry-calibration.json" // never in place of a real rig's
+				s.Calibration = experiment.DryCalibration // never in place of a real rig's
 			}
 			if err := wholefile.Check(s.Calibration); err != nil {
 				return usage.Wrap(err)
@@ -90,7 +90,7 @@ sees the projector. The camera and the projector must not have moved.`,
 	flags := cmd.Flags()
 	flags.StringVar(&photo, "image", "", "find the lanes alone, in this `photo` of the empty chip")
 	flags.BoolVar(&empty, "empty", false, "take only the picture of the empty lanes again, for a fresh chip or a filter")
-	flags.BoolVar(&wiring.Dry, "dry", false, "practise on the emulated rig, and write dry-calibration.json")
+	flags.BoolVar(&wiring.Dry, "dry", false, "practise on the emulated rig, and write "+experiment.DryCalibration)
 	flags.Uint64Var(&wiring.Seed, "seed", 1, "which emulated rig")
 	settings.Flag(flags, "lanes", "chip.lanes", "lanes drawn in LabelMe, as a JSON `file`")
 	settings.Flag(flags, "cities", "chip.cities", "the chip's `n`")

@@ -23,6 +23,9 @@ With the run's own settings, a difference gives exit status 1. With others, from
 --set, --config or the environment, it shows what they would have changed at each
 step, though not how the organism would have answered.
 
+What the meter was taught during the run applies from the same step again. With
+another calibration, that file's lesson holds throughout.
+
 Where the run was measured by another version of the meter, the replay says so
 and marks the differences that come of it. Those leave the exit status at 0.`,
 		Example: `  amoebarig replay runs/monday

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/amoebarig/amoebarig/internal/command/usage"
+	"github.com/amoebarig/amoebarig/internal/experiment"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/setup/calibrate"
 )
@@ -22,7 +23,8 @@ Mark thin veins as well as thick fronts, and keep each shape inside its class.
 
 teach stores what it learns in the calibration, where run and measure find it.
 It prints how well the classes part, and draws what now counts as organism.
-A new calibration starts untaught.`,
+A new calibration starts untaught. Dry runs take their lesson from
+` + experiment.DryCalibration + `, which calibrate --dry writes: name it with --calibration.`,
 		Example: "  amoebarig teach marks.json\n  amoebarig teach --forget",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -33,7 +35,7 @@ A new calibration starts untaught.`,
 			case forget == (len(args) == 1):
 				return usage.Errorf("give either the file of marks that LabelMe saved, or --forget")
 			case forget:
-				return calibrate.Forget(s)
+				return calibrate.Keep(s.Calibration, nil)
 			}
 			taught, err := calibrate.Teach(s, args[0], overlay)
 			if err != nil {

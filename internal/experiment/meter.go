@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"reflect"
+	"sync/atomic"
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/track"
@@ -28,31 +30,41 @@ const (
 type meter struct {
 	eye    *sight.Eye
 	cal    *calibration.Calibration
+	mode   occupancy.Mode
 	pose   calibration.Pose
 	x      []float64 // of the last good reading
 	doubts doubtLog
 	// recording says that the frames are a lab's files, on which no light was shown.
 	recording bool
+	// lesson is the one in force; cal keeps that of the run's start. next waits for a frame.
+	lesson *calibration.Lesson
+	next   atomic.Pointer[pupil]
 
 	moved  func(calibration.Pose)
 	report func(feedback.EventKind, string)
 }
 
 func newMeter(s *settings.Settings, cal *calibration.Calibration) (*meter, error) {
-	eye, err := sight.New(cal, sight.Opts{Mode: occupancy.Mode(s.Measure.Mode), Track: s.Measure.Track})
+	mode := occupancy.Mode(s.Measure.Mode)
+	eye, err := sight.New(cal, sight.Opts{Mode: mode, Track: s.Measure.Track})
 	if err != nil {
 		return nil, usage.Wrap(err)
 	}
-	return &meter{eye: eye, cal: cal, moved: func(calibration.Pose) {}, report: func(feedback.EventKind, string) {}}, nil
+	return &meter{eye: eye, cal: cal, mode: mode, lesson: cal.Lesson, moved: func(calibration.Pose) {}, report: func(feedback.EventKind, string) {}}, nil
 }
 
 func (m *meter) Measure(frame image.Image) (feedback.Reading, error) {
+	var lesson []byte
+	if p := m.next.Swap(nil); p != nil && !reflect.DeepEqual(p.lesson, m.lesson) {
+		m.use(p)
+		lesson = p.recorded
+	}
 	seen, err := m.see(frame)
 	if errors.Is(err, track.ErrAmbiguous) && !m.recording {
 		err = fmt.Errorf("%w: %w", feedback.ErrPause, err)
 	}
 	if err != nil {
-		return feedback.Reading{}, err
+		return feedback.Reading{Lesson: lesson}, err
 	}
 	for i := range seen.X {
 		seen.X[i], seen.Thickness[i] = math.Round(seen.X[i]*resolution)/resolution, math.Round(seen.Thickness[i]*resolution)/resolution
@@ -64,7 +76,7 @@ func (m *meter) Measure(frame image.Image) (feedback.Reading, error) {
 		m.report(feedback.EventDrift, fmt.Sprintf("the chip has moved by %.2f lane widths; the lanes have followed it", widths))
 	}
 	m.recall(seen.X, feedback.Drift(seen.Pose))
-	return feedback.Reading{X: seen.X, Thickness: seen.Thickness, Drift: feedback.Drift(seen.Pose)}, nil
+	return feedback.Reading{X: seen.X, Thickness: seen.Thickness, Drift: feedback.Drift(seen.Pose), Lesson: lesson}, nil
 }
 
 // resume makes a recorded step the last thing that the meter saw.

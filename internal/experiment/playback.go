@@ -155,7 +155,10 @@ func (b *playback) advance() error {
 	if step.X != nil {
 		b.seen = &step
 	}
-	return nil
+	if slices.Contains(b.result.Changed, "calibration") {
+		step.Lesson = nil // the calibration on trial keeps its own
+	}
+	return b.meter.relearn(step)
 }
 
 func (b *playback) over() bool { return b.was == nil || (b.last != nil && b.gaps[b.last.Number]) }
@@ -199,6 +202,12 @@ func (b *playback) Frame(context.Context, time.Time) (image.Image, time.Time, er
 }
 
 func (b *playback) Measure(frame image.Image) (feedback.Reading, error) {
+	reading, err := b.read(frame)
+	reading.Lesson = b.was.Lesson
+	return reading, err
+}
+
+func (b *playback) read(frame image.Image) (feedback.Reading, error) {
 	if _, missing := frame.(noFrame); !missing {
 		b.result.Frames++
 		b.remeasured = b.was.Number

@@ -28,6 +28,9 @@ func (r *recorder) Step(s feedback.Step) error {
 	if err := r.run.writer.Step(kept); err != nil {
 		return err
 	}
+	if s.Lesson != nil {
+		r.run.report(feedback.EventNote, describeLesson(r.run.meter.lesson)+"; from this step on the occupancy may differ although the organism has not moved")
+	}
 	if s.Frame != nil {
 		r.latest.Store(&s)
 	}
@@ -75,8 +78,8 @@ func (v *supervisor) Step(s feedback.Step) error {
 	return nil
 }
 
-// recall shows the steps of a resumed run to the watches that have a memory. Their alarms are on record already.
-func (v *supervisor) recall(dir string) (err error) {
+// recall shows the steps of a resumed run to the watches that have a memory, and to also. Their alarms are on record already.
+func (v *supervisor) recall(dir string, also func(feedback.Step) error) (err error) {
 	r, err := record.Open(dir)
 	if err != nil {
 		return err
@@ -85,6 +88,9 @@ func (v *supervisor) recall(dir string) (err error) {
 	defer func() { v.organism.report, err = report, errors.Join(err, r.Close()) }()
 	v.organism.report = func(feedback.EventKind, string) {}
 	for s, err := range r.All() {
+		if err == nil {
+			err = also(s)
+		}
 		if err != nil {
 			return err
 		}

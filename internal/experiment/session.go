@@ -40,6 +40,7 @@ type session struct {
 
 	mu    sync.Mutex
 	loop  *feedback.Loop   // nil before and after the steps
+	meter *meter           // the loop's
 	early []feedback.Event // reported before there was a loop
 }
 
@@ -131,16 +132,23 @@ func (run *session) wire(ctx context.Context, watcher *supervisor) (*feedback.Lo
 		return nil, err
 	}
 	meter.moved, meter.report = light.Move, run.report
-	if run.seen != nil {
-		meter.resume(*run.seen)
-	}
+	run.mu.Lock()
+	run.meter = meter
+	run.mu.Unlock()
 	camera := run.rig.Imager(run.cal)
 	devices := feedback.Rig{Camera: camera, Meter: meter, Rule: run.rule, Director: run.director, Projector: light, Recorder: watcher, Clock: run.rig.Clock}
 	if watcher.light = run.newLightWatch(ctx, camera, light, meter); watcher.light != nil {
 		devices.Interlock = watcher.light
 	}
 	if run.last != nil {
-		if err := watcher.recall(run.dir); err != nil {
+		err := watcher.recall(run.dir, func(s feedback.Step) error {
+			err := meter.relearn(s)
+			if run.seen != nil && s.Number == run.seen.Number {
+				meter.resume(s)
+			}
+			return err
+		})
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -79,6 +78,12 @@ func Start(ctx context.Context, s *settings.Settings, o Opts) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
+	var rehearsed *calibration.Lesson
+	if o.Dry {
+		if rehearsed, err = dryLesson(); err != nil {
+			return Outcome{}, err
+		}
+	}
 
 	run := newSession(p, o.Dir, info, o.Log)
 	run.early = remarks
@@ -87,6 +92,7 @@ func Start(ctx context.Context, s *settings.Settings, o Opts) (Outcome, error) {
 			if err := run.calibrate(ctx); err != nil {
 				return err
 			}
+			run.cal.Lesson = rehearsed
 		}
 		if err := run.checkStep(); err != nil {
 			return err
@@ -152,8 +158,11 @@ func (run *session) checkStep() error {
 func (run *session) createRecord(program string) error {
 	s := run.settings
 	if lesson := run.cal.Lesson; lesson != nil {
-		run.report(feedback.EventNote, fmt.Sprintf("the meter was taught %s on %s; the run's %s holds the lesson",
-			strings.Join(lesson.Classes, ", "), lesson.Picture, settings.StoredCalibration))
+		note := describeLesson(lesson)
+		if run.info.Dry {
+			note += ", as " + DryCalibration + " has it"
+		}
+		run.report(feedback.EventNote, note+"; the run's "+settings.StoredCalibration+" holds the lesson")
 	}
 	files, err := run.attachments()
 	if err != nil {

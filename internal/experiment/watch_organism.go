@@ -52,6 +52,9 @@ const (
 )
 
 func (w *organismWatch) check(s feedback.Step) {
+	if s.Lesson != nil { // What another meter saw is no evidence for or against the organism.
+		*w = organismWatch{period: w.period, report: w.report, lightOnTrial: w.lightOnTrial}
+	}
 	if w.litFor == nil {
 		w.litFor = make([]time.Duration, len(s.Lit))
 	}

@@ -2,6 +2,7 @@ package sight
 
 import (
 	"fmt"
+	"image"
 	"math"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -19,19 +20,33 @@ const (
 
 // followsOn checks a reading against the last one. The organism changes little
 // from one frame to the next, so its shape tells which lane is which.
-func (e *Eye) followsOn(r Reading) error {
+func (e *Eye) followsOn(frame image.Image, r Reading) error {
 	ring := e.tracker.Ring()
 	if ring == nil || len(e.last.X) != len(r.X) {
 		return nil
 	}
+	// A lesson changes the reading, so the frame is judged as the meter of the last one sees it.
+	like, jumps := r, e.jumps
+	if e.former != nil {
+		if lanes, err := e.former.Measure(frame, r.Pose); err == nil && e.holdHidden(Reading{Reading: lanes}) == nil {
+			like.Reading = lanes
+		} else {
+			jumps = true
+		}
+	}
 	if e.track {
-		if err := e.checkNames(ring, r); err != nil {
+		if err := e.checkNames(ring, like); err != nil {
 			return err
 		}
 	}
-	if e.jumps {
+	if jumps || e.checkPace(ring, like) == nil {
 		return nil
 	}
+	return e.checkPace(ring, r) // The lesson may be the cure for what the former meter sees.
+}
+
+// checkPace refuses a change that is too sudden for an organism.
+func (e *Eye) checkPace(ring []int, r Reading) error {
 	// In a grey picture with a black plate, only its suddenness gives a shadow away.
 	if filled := filledAtOnce(ring, e.last.X, r.X); filled >= max(5, len(ring)/4) {
 		return fmt.Errorf("%w, or the lamp has dimmed: %d lanes side by side have filled at once: clear the way of the light", occupancy.ErrObstructed, filled)

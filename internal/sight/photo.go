@@ -7,7 +7,6 @@ import (
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/calibration/track"
-	"github.com/amoebarig/amoebarig/camera/occupancy"
 )
 
 // Placed moves a frame that a run saved, which has the size of the crop, to its place in the camera's
@@ -64,17 +63,4 @@ func (e *Eye) inSeries(photo image.Image, alone Reading, named bool) (Reading, b
 	m := match(ring, e.last.X, next.X)
 	slight := math.Abs(turnInLanes(e.last.Pose, next.Pose, len(ring))) < slightTurn
 	return next, m.confirms() || slight && !m.suggests()
-}
-
-// Teach finds the chip in a photo, and learns from the marks on it.
-func (e *Eye) Teach(photo image.Image, marks calibration.Marks) (*calibration.Lesson, []occupancy.Separation, calibration.Pose, error) {
-	pose, err := calibration.Pose{}, e.cal.SuitsPicture(photo.Bounds())
-	if err == nil && e.track {
-		pose, err = e.tracker.Track(photo, pose)
-	}
-	if err != nil {
-		return nil, nil, pose, err
-	}
-	lesson, separations, err := e.meter.Teach(photo, pose, marks)
-	return lesson, separations, pose, err
 }

@@ -3,6 +3,7 @@
 package sight
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -37,6 +38,8 @@ type Eye struct {
 	doubting bool
 	// jumps says that the last reading was another meter's.
 	jumps bool
+	// former took the last reading, if the meter has had a lesson since.
+	former *occupancy.Meter
 }
 
 // New returns an Eye that has seen nothing yet.
@@ -63,7 +66,7 @@ func (e *Eye) Look(frame image.Image) (Reading, error) {
 		err = e.holdHidden(reading)
 	}
 	if err == nil && e.last.X != nil {
-		err = e.followsOn(reading)
+		err = e.followsOn(frame, reading)
 	}
 	if err != nil {
 		e.doubting = e.doubting || errors.Is(err, track.ErrAmbiguous)
@@ -88,12 +91,15 @@ func (e *Eye) holdHidden(r Reading) error {
 
 // Recall makes a reading the last good one, as after a resume.
 func (e *Eye) Recall(x []float64, pose calibration.Pose) {
-	e.last.X, e.last.Pose, e.doubting, e.jumps = slices.Clone(x), pose, false, false
+	e.last.X, e.last.Pose, e.doubting, e.jumps, e.former = slices.Clone(x), pose, false, false, nil
 }
 
 // ExpectJump says that the recalled reading was another meter's, which may have counted trails. The
 // next may then differ by any amount, though its shape must still fit.
 func (e *Eye) ExpectJump() { e.jumps = true }
+
+// Use puts a meter that has had another lesson in the place of the present one.
+func (e *Eye) Use(meter *occupancy.Meter) { e.former, e.meter = cmp.Or(e.former, e.meter), meter }
 
 // Aim returns how far the light of a pattern lands from its lanes, in lane
 // widths. Dark is the frame of the last reading, and lit one with the mask on.

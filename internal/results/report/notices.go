@@ -1,11 +1,15 @@
 package report
 
 import (
+	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/feedback/record"
 )
 
 // maxNotices of one kind stand at the top of a report. The table of events has the rest.
@@ -31,9 +35,38 @@ func (r *Run) notices() (notices []fact) {
 	notices = append(notices, r.firstEvents("Light", warns("cannot check the light"))...)
 	notices = append(notices, r.firstEvents("Meter", warns("the meter ", "cannot be measured"))...)
 	if cal := r.stills.calibration; cal != nil && cal.Lesson != nil {
-		notices = append(notices, fact{"Meter", fmt.Sprintf("it was taught %s on %s", strings.Join(cal.Lesson.Classes, ", "), cal.Lesson.Picture)})
+		notices = append(notices, fact{"Meter", taught(cal.Lesson)})
 	}
-	return notices
+	lessons, err := r.lessonNotices()
+	if err != nil {
+		lessons = append(lessons, fact{"Meter", "what it was taught during the run cannot be read: " + err.Error()})
+	}
+	return append(notices, lessons...)
+}
+
+// lessonNotices names each step from which the meter read otherwise.
+func (r *Run) lessonNotices() (notices []fact, err error) {
+	reader, err := record.Open(r.path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = reader.Close() }() // it was only read
+	lessons, err := reader.Lessons()
+	for _, step := range slices.Sorted(maps.Keys(lessons)) {
+		var lesson *calibration.Lesson
+		if err := json.Unmarshal(lessons[step], &lesson); err != nil || step > r.Steps {
+			return notices, err
+		}
+		notices = append(notices, fact{"Meter, from step " + count(step), taught(lesson) + ". A jump in occupancy or thickness at that step is not the organism's"})
+	}
+	return notices, err
+}
+
+func taught(lesson *calibration.Lesson) string {
+	if lesson == nil {
+		return "it forgot what it was taught"
+	}
+	return fmt.Sprintf("it was taught %s on %s", strings.Join(lesson.Classes, ", "), lesson.Picture)
 }
 
 // warns picks the warnings that hold one of the phrases.

@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"errors"
-	"fmt"
 	"image"
 	"image/png"
 	"io"
@@ -17,9 +16,6 @@ import (
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/sight"
 )
-
-// wellParted is the share of marked pixels that a lesson must get right to pass without a warning.
-const wellParted = 0.9
 
 // Taught is what came of teaching. Nothing is stored if the organism looks just like the agar.
 type Taught struct {
@@ -51,12 +47,7 @@ func Teach(s *settings.Settings, marksFile, overlay string) (Taught, error) {
 		}
 	}
 
-	opts := sight.Opts{Mode: occupancy.Mode(s.Measure.Mode), Track: s.Measure.Track}
-	eye, err := sight.New(cal, opts)
-	if err != nil {
-		return t, usage.Wrap(err)
-	}
-	lesson, separations, pose, err := eye.Teach(picture, marks)
+	learnt, err := sight.Teach(cal, sight.Opts{Mode: occupancy.Mode(s.Measure.Mode), Track: s.Measure.Track}, picture, marks)
 	if errors.Is(err, occupancy.ErrAlike) {
 		t.Warnings = append(t.Warnings, err.Error()+"; nothing is stored")
 		return t, nil
@@ -64,21 +55,8 @@ func Teach(s *settings.Settings, marksFile, overlay string) (Taught, error) {
 	if err != nil {
 		return t, usage.Errorf("%s: %w", marks.Picture, err)
 	}
-	cal.Lesson, t.Separations = lesson, separations
-	for _, s := range separations {
-		if s.Correct < wellParted {
-			t.Warnings = append(t.Warnings, fmt.Sprintf("organism and %s cannot be told apart well: %.0f%% of their marked pixels come out wrong. "+
-				"Keep each mark well inside its class, or change the lamp", s.From, 100*(1-s.Correct)))
-		}
-	}
-	if eye, err = sight.New(cal, opts); err != nil {
-		return t, err
-	}
-	counted, err := eye.Overlay(picture, pose)
-	if err != nil {
-		return t, usage.Errorf("%s: %w", marks.Picture, err)
-	}
-	if err := wholefile.Write(overlay, func(w io.Writer) error { return png.Encode(w, counted) }); err != nil {
+	cal.Lesson, t.Separations, t.Warnings = learnt.Lesson, learnt.Separations, append(t.Warnings, learnt.Warnings...)
+	if err := wholefile.Write(overlay, func(w io.Writer) error { return png.Encode(w, learnt.Overlay) }); err != nil {
 		return t, err
 	}
 	t.Overlay, t.Stored = overlay, true
@@ -111,14 +89,14 @@ func readMarks(marksFile string, cal *calibration.Calibration) (calibration.Mark
 	return marks, picture, nil
 }
 
-// Forget takes the lesson out of the calibration.
-func Forget(s *settings.Settings) error {
-	cal, err := calibration.Load(s.Calibration)
+// Keep stores a lesson in the calibration file at path. Nil takes its lesson out.
+func Keep(path string, lesson *calibration.Lesson) error {
+	cal, err := calibration.Load(path)
 	if err != nil {
 		return usage.Wrap(err)
 	}
-	cal.Lesson = nil
-	return store(cal, s.Calibration)
+	cal.Lesson = lesson
+	return store(cal, path)
 }
 
 func store(cal *calibration.Calibration, path string) error {
