@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/amoebarig/amoebarig/internal/command/usage"
+	"github.com/amoebarig/amoebarig/internal/timetext"
 )
 
 // Protocol is timed light, read from a table.
@@ -204,20 +205,17 @@ func readSpell(r, header row, columns []int, lanes []string) (s spell, err error
 	return s, err
 }
 
-var (
-	clockTime = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d)$`)
-	timeUnits = regexp.MustCompile(`(h)(?:ours?|rs?)|(m)in(?:ute)?s?|(s)ec(?:ond)?s?`)
-)
+var clockTime = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d)$`)
 
-// duration reads 90s, 1,5 h, 30 min or 0:30:00, and a bare number in the heading's unit.
+// duration reads 90s, 1,5 h, 30 min, 2d or 0:30:00, and a bare number in the heading's unit.
 func (c cell) duration(unit string) (time.Duration, error) {
 	text := strings.NewReplacer(" ", "", ",", ".").Replace(strings.ToLower(foldTypography(c.text)))
 	if isNumber(text) {
 		text += unit
 	}
-	d, err := time.ParseDuration(timeUnits.ReplaceAllString(clockTime.ReplaceAllString(text, "${1}h${2}m${3}s"), "$1$2$3"))
+	d, err := timetext.Parse(clockTime.ReplaceAllString(text, "${1}h${2}m${3}s"))
 	if err != nil || d < 0 || thousands.MatchString(c.text) {
-		return 0, c.errorf("%s is not a clear time: write it like 90s, 30m, 1.5h or 0:30:00, or give a unit in the heading, as in from (min)", quote(c.text))
+		return 0, c.errorf("%s is not a clear time: write it like 90s, 30m, 1.5h, 2d or 0:30:00, or give a unit in the heading, as in from (min)", quote(c.text))
 	}
 	return d, nil
 }

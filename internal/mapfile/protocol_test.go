@@ -24,6 +24,7 @@ func TestAProtocolIsReadAsSpreadsheetsSaveIt(t *testing.T) {
 	for _, text := range []string{
 		"from,to,lanes,level\n30m,1.5h,B* left arm,0.5\n",
 		"\ufeffMonday\r\n;;\r\nLevel;Lanes;From;To;Every;why\r\n0,5;b1, b2, Left Arm;30 min;1,5 hours;;fun\r\n",
+		"from,to (days),lanes,level\n0d30m,0.0625,B* left arm,0.5\n",
 		"From (min)\tTo (min)\tLane\tLevel (%)\n30\t90\tleft* B1;B2\t50\n",
 		"from,to,lanes,level\n0:30:00,01:30:00,\"B1,B2,left arm\",50%\n0,1h,*,off\n",
 	} {

@@ -11,6 +11,8 @@ import (
 	"unicode"
 
 	"periph.io/x/conn/v3/physic"
+
+	"github.com/amoebarig/amoebarig/internal/timetext"
 )
 
 // withUnit reads a number and one of the units, and returns their product.
@@ -28,12 +30,12 @@ func withUnit(text string, units map[string]float64, example string) (float64, e
 }
 
 func duration(field *time.Duration, least time.Duration) value {
-	const example = "500ms, 6s, 10m or 1h30m"
+	const example = "500ms, 6s, 10m, 1h30m or 2d"
 	return bind(field, func(text string) (time.Duration, error) {
 		if _, err := strconv.ParseFloat(text, 64); err == nil && (text != "0" || least > 0) {
 			return 0, fmt.Errorf("a bare number has no unit; write it like %s", example)
 		}
-		d, err := time.ParseDuration(strings.NewReplacer(" ", "", "min", "m").Replace(text))
+		d, err := timetext.Parse(text)
 		if err != nil {
 			return 0, fmt.Errorf("write a time like %s", example)
 		}
