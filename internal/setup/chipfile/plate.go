@@ -16,7 +16,7 @@ import (
 // tolerance is how far, in millimetres, a straight piece may stray from the arc that it stands for.
 const tolerance = 0.001
 
-// Plate is a disc with a chip's hub and lanes cut out of it as one opening.
+// Plate is a disc with a chip's hub and lanes cut out of it as one opening, and marks as small holes beyond them.
 type Plate struct {
 	Chip      calibration.Chip
 	Margin    physic.Distance // from the tips of the lanes to the edge
@@ -58,12 +58,15 @@ func (p Plate) ThinnestWall() float64 {
 	return wall[len(wall)-1].Sub(wall[0]).Length()
 }
 
+// reach returns the distance from the centre to the lanes' outer corners.
+func (p Plate) reach() float64 {
+	return math.Hypot(millimetres(p.Chip.HubRadius+p.Chip.LaneLength), millimetres(p.Chip.LaneWidth)/2)
+}
+
 func (p Plate) radius() float64 {
-	tip := millimetres(p.Chip.HubRadius + p.Chip.LaneLength)
-	corner := math.Hypot(tip, millimetres(p.Chip.LaneWidth)/2)
-	radius := tip + millimetres(p.Margin)
-	if radius < corner+tolerance { // a margin so slim that the lanes' corners would break through
-		return corner + millimetres(p.Margin)
+	radius := millimetres(p.Chip.HubRadius + p.Chip.LaneLength + p.Margin)
+	if radius < p.reach()+tolerance { // a margin so slim that the lanes' corners would break through
+		return p.reach() + millimetres(p.Margin)
 	}
 	return radius
 }

@@ -26,6 +26,7 @@ func forEachPlate(t *testing.T, test func(*testing.T, Plate)) {
 		"default":       calibration.DefaultChip(),
 		"wide lanes":    {Cities: 3, HubRadius: 4 * mm, LaneLength: 5 * mm, LaneWidth: 2 * mm},
 		"pointed walls": {Cities: 3, HubRadius: 4 * mm, LaneLength: 2 * mm, LaneWidth: 2850 * µm},
+		"no marks":      {Cities: 4, HubRadius: 15 * mm, LaneLength: 5 * mm, LaneWidth: mm},
 		"676 lanes":     {Cities: 26, HubRadius: 15 * mm, LaneLength: 2 * mm, LaneWidth: 100 * µm},
 	} {
 		t.Run(name, func(t *testing.T) { test(t, Plate{Chip: chip, Margin: 3 * mm, Thickness: 800 * µm}) })
@@ -68,6 +69,17 @@ func openArea(c calibration.Chip) float64 {
 	return math.Pi * sum / rays
 }
 
+// markArea is that of three dots of a thirtieth of the reach, and of an arrowhead 0.8 times as wide as long.
+func markArea(p Plate) float64 {
+	reach := math.Hypot(millimetres(p.Chip.HubRadius+p.Chip.LaneLength), millimetres(p.Chip.LaneWidth)/2)
+	room := edgeRadius(p) - reach
+	if room < reach/6 {
+		return 0
+	}
+	arrow := min(reach/4, room-reach/30) - reach/12
+	return 3*math.Pi*reach*reach/3600 + 0.4*arrow*arrow
+}
+
 func near(t *testing.T, what string, got, want, within float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= within) {
@@ -94,7 +106,7 @@ func TestSVGAsRsvgDrawsIt(t *testing.T) {
 				covered += opacity(x, y) / perMM / perMM
 			}
 		}
-		near(t, "the open area", math.Pi*radius*radius-covered, openArea(p.Chip), 0.003*openArea(p.Chip))
+		near(t, "the open area", math.Pi*radius*radius-covered, openArea(p.Chip)+markArea(p), 0.003*openArea(p.Chip))
 
 		at := func(q calibration.Point) float64 { return opacity(int((q.X+radius)*perMM), int((q.Y+radius)*perMM)) }
 		lanes := p.Chip.Lanes()
@@ -110,10 +122,11 @@ const dxfReader = `
 import json, sys, ezdxf
 doc = ezdxf.readfile(sys.argv[1])
 audit = doc.audit()
-opening, edge = doc.modelspace()
+*marks, opening, edge = doc.modelspace()
 print(json.dumps({
     "faults": len(audit.errors) + len(audit.fixes), "millimetres": doc.units == ezdxf.units.MM,
-    "closed": opening.is_closed, "radius": edge.dxf.radius,
+    "closed": all(e.is_closed for e in [opening, *marks]), "layers": " ".join(e.dxf.layer for e in doc.modelspace()),
+    "marks": [[{"x": p.x, "y": -p.y} for p in m.points()] for m in marks], "radius": edge.dxf.radius,
     "corners": [{"x": p.x, "y": -p.y} for p in opening.points()]}))`
 
 func TestDXFAsEzdxfReadsIt(t *testing.T) {
@@ -123,6 +136,8 @@ func TestDXFAsEzdxfReadsIt(t *testing.T) {
 			Millimetres bool
 			Closed      bool
 			Radius      float64
+			Layers      string
+			Marks       []calibration.Polygon
 			Corners     calibration.Polygon
 		}
 		if err := json.Unmarshal(read(t, p, "CHIP.DXF", "/usr/bin/python3", "-c", dxfReader), &got); err != nil {
@@ -131,6 +146,14 @@ func TestDXFAsEzdxfReadsIt(t *testing.T) {
 		if got.Faults != 0 || !got.Millimetres || !got.Closed {
 			t.Errorf("%d faults, millimetres %t, closed %t", got.Faults, got.Millimetres, got.Closed)
 		}
+		if want := strings.Repeat("MARKS ", len(got.Marks)) + "OPENING EDGE"; got.Layers != want {
+			t.Errorf("the layers are %s, want %s", got.Layers, want)
+		}
+		area := 0.0
+		for _, mark := range got.Marks {
+			area += mark.Area()
+		}
+		near(t, "the marks' area", area, markArea(p), 0.01*markArea(p))
 		near(t, "the radius", got.Radius, edgeRadius(p), 1e-5)
 		near(t, "the open area", got.Corners.Area(), openArea(p.Chip), 0.0002*openArea(p.Chip))
 		for _, lane := range p.Chip.Lanes() {
@@ -163,7 +186,7 @@ func TestSTLAsAdmeshChecksIt(t *testing.T) {
 			near(t, fault, figure(fault), 0, 0)
 		}
 		radius := edgeRadius(p)
-		volume := 0.8 * (math.Pi*radius*radius - openArea(p.Chip))
+		volume := 0.8 * (math.Pi*radius*radius - openArea(p.Chip) - markArea(p))
 		near(t, "the number of parts", figure("Number of parts"), 1, 0)
 		near(t, "the volume", figure("Volume"), volume, 0.0005*volume)
 		near(t, "the radius", figure("Max X"), radius, 0.002)
