@@ -47,6 +47,23 @@ func savedTable(p *browsertest.Page, name string) [][]string {
 	return must(csv.NewReader(strings.NewReader(strings.TrimPrefix(saved(p, name), "\ufeff"))).ReadAll())
 }
 
+// expectNothingHidden wants a cue on just those parts that scroll sideways, on a laptop and on a phone.
+func expectNothingHidden(t *testing.T, p *browsertest.Page, screenshot string) {
+	t.Helper()
+	p.Wait(`[...document.querySelectorAll('details')].every(d => d.open = true)`)
+	for _, width := range []int64{1440, 390} {
+		p.Do(chromedp.EmulateViewport(width, 800))
+		p.Wait(`[...document.querySelectorAll('body *')].every(e => {
+			const style = getComputedStyle(e, '::before'), cue = style.content.includes('Scroll sideways') && style.visibility == 'visible';
+			return cue == (getComputedStyle(e).overflowX == 'auto' && e.scrollWidth > e.clientWidth);
+		})`)
+		if got := browsertest.Eval[int64](p, "document.documentElement.scrollWidth"); got > width {
+			t.Errorf("the page is %d pixels wide on a screen of %d", got, width)
+		}
+	}
+	p.Screenshot(screenshot)
+}
+
 func TestOneRunInABrowser(t *testing.T) {
 	r := build(t, eventful(t))
 	p := open(t, r)
@@ -117,11 +134,7 @@ func TestOneRunInABrowser(t *testing.T) {
 	})
 
 	t.Run("it stands alone and fits a phone", func(t *testing.T) {
-		p.Do(chromedp.EmulateViewport(390, 800))
-		p.Screenshot("report-phone")
-		if width := browsertest.Eval[int](p, "document.documentElement.scrollWidth"); width > 390 {
-			t.Errorf("the page is %d pixels wide", width)
-		}
+		expectNothingHidden(t, p, "report-phone")
 		if outside := p.Texts(`[src]:not([src^="data:"]), [href]:not([href^="data:"], [href^="#"])`); len(outside) > 0 {
 			t.Errorf("%d elements refer to other files", len(outside))
 		}
@@ -142,6 +155,7 @@ func TestSeveralRunsInABrowser(t *testing.T) {
 	p.Click(`.runs a[href="#run5"]`)
 	p.Wait(`document.querySelector('#run5').checkVisibility()`)
 	expectTexts(t, p, "#run5 .tiles .value", "Tour found", "6 s", "0.875", "0%", "1 of 3")
+	expectNothingHidden(t, p, "report-conditions-phone")
 }
 
 func TestManyRunsAppearInTablesAlone(t *testing.T) {

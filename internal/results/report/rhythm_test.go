@@ -26,4 +26,5 @@ func TestTheRhythmOfTheTourAndOfTheOthers(t *testing.T) {
 	p := open(t, r)
 	expectTexts(t, p, ".rhythm td", "120", "0.02", "1", "80", "0.01", "0.5")
 	expectTexts(t, p, ".rhythm svg > title", "Kymograph of each lane's thickness", "Phases at step 150", "Period, amplitude and synchrony over time")
+	expectNothingHidden(t, p, "report-rhythm-phone")
 }
