@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"iter"
 	"strconv"
 	"strings"
 	"time"
@@ -17,26 +18,37 @@ import (
 	"github.com/amoebarig/amoebarig/model"
 )
 
-// timeLayout is RFC 3339, to the millisecond.
-const timeLayout = "2006-01-02T15:04:05.000Z07:00"
-
 // CSV writes a row for each step and lane. x is empty where the step had no
 // trustworthy frame. lit is 1 for any level above 0.
 func CSV(w io.Writer, run *record.Reader) error {
+	return LaneTable(w, "x,lit", run.Info.LaneNames(), run.All(),
+		func(s feedback.Step) (int, time.Time) { return s.Number, s.Time },
+		func(row []byte, s *feedback.Step, lane int) []byte {
+			if s.X != nil {
+				row = strconv.AppendFloat(row, s.X[lane], 'f', -1, 64)
+			}
+			return append(row, ',', '0'+byte(bit(s.Lit[lane])))
+		})
+}
+
+// LaneTable writes CSV with a row for each step and lane. The first columns are
+// step and time, which when gives, and lane. Cells appends the further ones.
+func LaneTable[S any](w io.Writer, columns string, lanes []string, steps iter.Seq2[S, error],
+	when func(S) (int, time.Time), cells func(row []byte, step *S, lane int) []byte,
+) error {
+	const timeLayout = "2006-01-02T15:04:05.000Z07:00" // RFC 3339, to the millisecond
 	out := bufio.NewWriterSize(w, 1<<16)
-	rows := []byte("step,time,lane,x,lit\n")
-	lanes := laneCells(run.Info.LaneNames())
-	for step, err := range run.All() {
+	rows := []byte("step,time,lane," + columns + "\n")
+	lanes = laneCells(lanes)
+	for step, err := range steps {
 		if err != nil {
 			return errors.Join(err, out.Flush())
 		}
-		start := strconv.Itoa(step.Number) + "," + step.Time.Format(timeLayout) + ","
+		number, at := when(step)
+		start := strconv.Itoa(number) + "," + at.Format(timeLayout) + ","
 		for i, lane := range lanes {
 			rows = append(append(append(rows, start...), lane...), ',')
-			if step.X != nil {
-				rows = strconv.AppendFloat(rows, step.X[i], 'f', -1, 64)
-			}
-			rows = append(rows, ',', '0'+byte(bit(step.Lit[i])), '\n')
+			rows = append(cells(rows, &step, i), '\n')
 		}
 		if _, err := out.Write(rows); err != nil {
 			return err
