@@ -22,6 +22,8 @@ type SeriesOpts struct {
 	// Orientation is the Exif orientation, from 1 to 8, by which every still is turned. If it is 0,
 	// that of the first holds for all: a camera that faces down sets its own at random.
 	Orientation int
+	// Warn, if set, is told of each video that ends before the number of frames that it claims.
+	Warn func(message string)
 }
 
 // Shot is one frame of a Series.
@@ -60,10 +62,11 @@ type Series struct {
 	paths  []string
 	length int
 
-	files  []seriesFile // those that have not ended
-	number int          // of frames given from files[0]
-	video  *videoFeed   // of files[0]
-	line   timeline
+	files   []seriesFile // those that have not ended
+	number  int          // of frames given from files[0]
+	video   *videoFeed   // of files[0]
+	claimed int          // frames of that video
+	line    timeline
 }
 
 type seriesFile struct {
@@ -159,6 +162,10 @@ func (s *Series) nextOfVideo(ctx context.Context) (still.Picture, error) {
 		}
 	}
 	r, err := s.video.read(ctx)
+	// The claim is worked out from the video's length, and may be rounded up by a frame.
+	if errors.Is(err, io.EOF) && s.number+1 < s.claimed && s.opts.Warn != nil {
+		s.opts.Warn(fmt.Sprintf("the video ends after %d of the %d frames that it claims: check that %s was copied whole", s.number, s.claimed, s.files[0].path))
+	}
 	if s.number = s.video.next; err != nil && ctx.Err() == nil {
 		s.endFile() // The frames behind one that kills the decoder cannot be reached.
 	}
@@ -178,7 +185,8 @@ func (s *Series) openVideo(ctx context.Context) error {
 	w, err := startWorker(ctx, s.opts.Worker, job)
 	if err == nil {
 		s.video = &videoFeed{command: s.opts.Worker, job: job, worker: w}
-		s.length += max(w.opened.Frames, 0)
+		s.claimed = max(w.opened.Frames, 0)
+		s.length += s.claimed
 	}
 	return err
 }

@@ -82,6 +82,7 @@ func Run(ctx context.Context, s *settings.Settings, names []string, o Opts) (Res
 		a.counter = progress.New(o.Log, int64(start.length), "frames")
 		defer a.counter.Close()
 	}
+	from.warn = func(text string) { a.report(a.last.Number, a.last.Elapsed, feedback.EventWarning, text) }
 	err = from.each(ctx, a.add)
 	err = errors.Join(a.finish(ctx, err), a.writer.Close())
 	return a.result, err
@@ -130,10 +131,6 @@ func (a *analysis) create(s settings.Settings, from source, o Opts) (*record.Wri
 func (a *analysis) finish(ctx context.Context, err error) error {
 	if err == nil {
 		a.settle(a.last.Elapsed + time.Duration(len(a.untimed)+1)*a.start.period)
-		if a.last.Number+1 < a.start.length { // A video's length may be rounded up by a frame.
-			a.report(a.last.Number, a.last.Elapsed, feedback.EventWarning,
-				fmt.Sprintf("the video ends after %d of the %d frames that it claims: check that it was copied whole", a.last.Number, a.start.length))
-		}
 		err = a.failed()
 	}
 	a.result.Steps, a.result.Elapsed = a.last.Number, a.last.Elapsed

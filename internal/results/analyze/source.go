@@ -26,6 +26,7 @@ type source struct {
 	names  []string
 	cal    *calibration.Calibration
 	worker []string
+	warn   func(string) // may be nil
 }
 
 // frame is a shot whose picture is cropped, or else nil for the reason in fault.
@@ -38,7 +39,7 @@ type frame struct {
 
 // each gives use every frame in turn, until it returns an error. io.EOF ends the series with none.
 func (s source) each(ctx context.Context, use func(frame) error) error {
-	series, err := camera.OpenSeries(s.names, camera.SeriesOpts{Worker: s.worker, Orientation: s.cal.Orientation})
+	series, err := camera.OpenSeries(s.names, camera.SeriesOpts{Worker: s.worker, Orientation: s.cal.Orientation, Warn: s.warn})
 	if err != nil {
 		return usage.Wrap(err)
 	}

@@ -22,6 +22,8 @@ type Opts struct {
 	Overlay string
 	// Worker is the command that decodes videos, as in [camera.Opts].
 	Worker []string
+	// Warn is as in [camera.SeriesOpts].
+	Warn func(message string)
 }
 
 // Result is the measurement of one photo, or the reason that there is none.
@@ -52,7 +54,7 @@ type Batch struct {
 
 // New returns the batch of the given photos, stacks, videos and folders.
 func New(cal *calibration.Calibration, names []string, opts Opts) (*Batch, error) {
-	series, err := camera.OpenSeries(names, camera.SeriesOpts{Worker: opts.Worker, Orientation: cal.Orientation})
+	series, err := camera.OpenSeries(names, camera.SeriesOpts{Worker: opts.Worker, Orientation: cal.Orientation, Warn: opts.Warn})
 	if err != nil {
 		return nil, err
 	}
