@@ -53,7 +53,11 @@ func (run *session) newLightWatch(ctx context.Context, camera feedback.Camera, l
 			return frame, err
 		},
 	}
-	return &lightWatch{every: s.Measure.AimEvery, period: s.Step, exposure: exposure, look: l.look, glows: l.glows, report: run.report}
+	w := &lightWatch{every: s.Measure.AimEvery, period: s.Step, exposure: exposure, look: l.look, glows: l.glows, report: run.report}
+	if run.lightOnTrial {
+		w.giveUp = func(reason string) { run.loop.Stop(reason) } // called by the loop, so there is one
+	}
+	return w
 }
 
 // look drops the errors of the devices: the next step meets the same fault, and records it.

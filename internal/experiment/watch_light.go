@@ -13,6 +13,10 @@ import (
 // badLooks in a row pause a run. Fewer may be a passing hand.
 const badLooks = 3
 
+// trialPatience is how long a trial of the light waits for it: time to open a shutter or
+// push in a cable, and less than one of its rounds.
+const trialPatience = 5 * time.Minute
+
 // lightWatch now and then takes a frame with the mask on, to see that the light
 // arrives, and holds the run back while it does not. All its state follows from
 // the recorded steps, so a resumed run finds it as it was.
@@ -26,6 +30,9 @@ type lightWatch struct {
 	// glows says that a frame with the mask off seems lit, which is worth a look even while no lane is.
 	glows  func(feedback.Step) bool
 	report reporter
+	// giveUp, if set, ends a run whose light has been lost for trialPatience.
+	giveUp func(reason string)
+	lostAt time.Duration
 
 	lastLook, lastGood int // steps
 	bad                int // looks since the last good one
@@ -51,8 +58,12 @@ func (w *lightWatch) inspect(s *feedback.Step) {
 	s.Look, where = w.lookAt(*s)
 	w.recall(*s)
 	if s.Doubtful = w.Fault() != nil; s.Doubtful && !wasLost {
+		w.lostAt = s.Elapsed
 		w.report(feedback.EventAlarm, fmt.Sprintf("%v%s: check the projector's lamp, cable and shutter, and that it has not moved or frozen. "+
 			"The steps from %d on are doubtful; the run waits, and goes on when the light is back", w.Fault(), where, w.lastGood+1))
+	}
+	if s.Doubtful && w.giveUp != nil && s.Elapsed-w.lostAt >= trialPatience {
+		w.giveUp(fmt.Sprintf("%v, and %.0f minutes have not mended that: check the projector's lamp, cable and shutter", w.Fault(), trialPatience.Minutes()))
 	}
 }
 

@@ -65,6 +65,9 @@ func Run(ctx context.Context, s *settings.Settings, o Opts) (*Result, error) {
 	}
 	r := d.judge(s.Light.Level, doubtful)
 	r.Seed, r.Dir = o.Seed, outcome.Dir
+	if outcome.Status == feedback.Stopped {
+		r.EndedEarly = outcome.Reason
+	}
 	return &r, errors.Join(runErr, r.save())
 }
 
@@ -109,6 +112,9 @@ func (r Result) Text() string {
 		b.WriteString("\n")
 	}
 	fmt.Fprintf(&b, "verdict  %s: %s\n", r.Verdict, r.Reason)
+	if r.EndedEarly != "" {
+		fmt.Fprintf(&b, "stopped  %s\n", r.EndedEarly)
+	}
 	if r.Level != nil {
 		fmt.Fprintf(&b, "level    set light.level to %g or more\n", *r.Level)
 	}

@@ -43,6 +43,8 @@ type Result struct {
 	Responds *bool  `json:"responds"`
 	Verdict  string `json:"verdict"`
 	Reason   string `json:"reason"`
+	// EndedEarly says what stopped the assay, if something did.
+	EndedEarly string `json:"stopped,omitempty"`
 	// Level is the lowest that clearly drives branches back.
 	Level *float64 `json:"level"`
 	// Latency is the time in seconds until branches turn, under Level or more.
