@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"maps"
 	"os"
 	"time"
 
@@ -15,7 +14,6 @@ import (
 
 func analyzeCommand() *cobra.Command {
 	var opts analyze.Opts
-	var meta []string
 	cmd := &cobra.Command{
 		Use:   "analyze SOURCE… --out DIR",
 		Short: "Turn a time-lapse of your own into a run folder",
@@ -31,7 +29,7 @@ metadata, with their gaps. A frame that cannot be measured is a missed step.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if opts.Dir == "" {
-				return usage.Errorf("name a new folder for the run with --out")
+				return wrongCall(cmd, "needs a new folder for the run: name it with --out")
 			}
 			if cmd.Flags().Changed("every") && opts.Every < time.Millisecond {
 				return usage.Errorf("--every is %v: give the time from one frame to the next, of 1ms or more", opts.Every)
@@ -40,11 +38,9 @@ metadata, with their gaps. A frame that cannot be measured is a missed step.`,
 			if err != nil {
 				return err
 			}
-			added, err := settings.ParsePairs(meta)
-			if err != nil {
-				return usage.Errorf("--meta: %w", err)
+			if err := applyMeta(cmd, s); err != nil {
+				return err
 			}
-			maps.Copy(s.Run.Meta, added)
 			program, err := os.Executable()
 			if err != nil {
 				return err
@@ -64,8 +60,8 @@ metadata, with their gaps. A frame that cannot be measured is a missed step.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Dir, "out", "", "a new `folder` for the run")
-	flags.DurationVar(&opts.Every, "every", 0, "the `time` from one frame to the next, such as 6s or 5m (default the files' own times)")
-	flags.StringArrayVar(&meta, "meta", nil, "a `key=value` of your own for the record, added to run.meta; may be repeated")
+	durationVar(flags, &opts.Every, "every", 0, "the `time` from one frame to the next, such as 6s or 5m (default the files' own times)")
+	metaFlag(cmd)
 	settings.Flag(flags, "mode", "measure.mode", "`area` or reach")
 	settings.Flag(flags, "calibration", "calibration", "the calibration `file`")
 	return cmd

@@ -60,13 +60,16 @@ sees the projector. The camera and the projector must not have moved.`,
 			case !empty:
 				cal, err = calibrate.FromRig(cmd.Context(), s, wiring)
 			case err != nil:
-				return usage.Errorf("--empty needs a whole calibration to start from: %w", err)
+				return blameFolderForRun(usage.Errorf("--empty needs a whole calibration to start from: %w", err), s, wiring.Dry)
 			default:
 				cal, err = calibrate.RetakeEmpty(cmd.Context(), s, wiring, old)
 			}
 			if err != nil {
 				if _, missing := os.Stat(s.Calibration); missing == nil {
 					err = fmt.Errorf("%w\n%s is kept as it was", err, s.Calibration)
+				}
+				if photo == "" && !wiring.Dry && lab.Camera == nil && cmd.Context().Err() == nil {
+					return blameFolder(err, s, "camera.source")
 				}
 				return err
 			}

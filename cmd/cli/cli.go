@@ -48,6 +48,7 @@ func execute(lab experiment.Lab) int {
 	root := rootCommand(lab)
 	called := false
 	for _, cmd := range root.Commands() {
+		nameWrongArguments(cmd)
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
 				called = true

@@ -38,7 +38,7 @@ nothing on the projector. It exits with 1 if a check fails.`,
 				err = printExamination(cmd.OutOrStdout(), report)
 			}
 			if err == nil && !report.OK {
-				err = fmt.Errorf("these checks failed: %s", strings.Join(report.Failures(), ", "))
+				err = blameFolder(fmt.Errorf("these checks failed: %s", strings.Join(report.Failures(), ", ")), s, "camera.source", "calibration")
 			}
 			return err
 		},

@@ -75,7 +75,7 @@ the camera's filter comes off for calibrate, and is on for calibrate --empty.
 	settings.Flag(flags, "cities", "chip.cities", "the chip has `N`² lanes")
 	flags.Uint64Var(&f.seed, "seed", 1, "fixes the optics and the organism's fluctuations")
 	flags.Float64Var(&f.speed, "speed", 12, "how many times faster than in life the organism moves")
-	flags.DurationVar(&f.step, "step", 0, "the step to practise with, in which faults are counted (default 6s over the speed, at least 500ms)")
+	durationVar(flags, &f.step, "step", 0, "the step to practise with, in which faults are counted (default 6s over the speed, at least 500ms)")
 	flags.Float64Var(&f.FPS, "fps", 15, "frames a second")
 	flags.Var(sizeFlag{&f.camera}, "camera", "the size of the frames (default 1280x720, or more for a large chip)")
 	flags.Var(sizeFlag{&f.projector}, "projector", "the size of the display that is started (default as for the camera)")

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/amoebarig/amoebarig/internal/command/usage"
 	"github.com/amoebarig/amoebarig/internal/command/wholefile"
 	"github.com/amoebarig/amoebarig/internal/results/growthfit"
+	"github.com/amoebarig/amoebarig/internal/results/runlist"
 	"github.com/amoebarig/amoebarig/internal/settings"
 )
 
@@ -31,8 +31,11 @@ func fitCommand() *cobra.Command {
 prints the result as a settings file, so that dry runs resemble your own strain.
 
 A parameter counts as known when its 99% interval is within 10% of its value.
-Any other is left out, with the reason. If none is known, the exit status is 1.`,
-		Example: "  amoebarig fit runs/* --write\n  amoebarig fit runs/monday > strain.yaml",
+Any other is left out, with the reason. If none is known, the exit status is 1.
+
+A folder of runs stands for those in and below it that can be fitted. Its dry runs
+count only if there is no real one.`,
+		Example: "  amoebarig fit runs --write\n  amoebarig fit runs/monday > strain.yaml",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, dirs []string) error {
 			s, err := loadSettings(cmd)
@@ -42,7 +45,7 @@ Any other is left out, with the reason. If none is known, the exit status is 1.`
 			if write && s.File == "" {
 				return usage.Errorf("there is no %s to write to: make one with `amoebarig init`, or name one with --config", settings.FileName)
 			}
-			result, err := fitStrain(s, dirs)
+			result, err := fitStrain(s, dirs, warn(cmd))
 			if err != nil {
 				return usage.Wrap(err)
 			}
@@ -60,27 +63,45 @@ Any other is left out, with the reason. If none is known, the exit status is 1.`
 	return cmd
 }
 
-func fitStrain(s *settings.Settings, dirs []string) (fitResult, error) {
+func fitStrain(s *settings.Settings, names []string, leftOut func(string)) (fitResult, error) {
 	law, err := s.Organism()
 	if err != nil {
 		return fitResult{}, err
 	}
-	evidence := growthfit.NewEvidence(law)
-	var seen []os.FileInfo
-	for _, dir := range dirs {
-		if err := evidence.Read(dir); err != nil {
-			return fitResult{}, err
-		}
-		info, err := os.Stat(dir)
-		if err != nil {
-			return fitResult{}, err
-		}
-		if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
-			return fitResult{}, fmt.Errorf("the run %s is named twice, which would make the fit look surer than it is", dir)
-		}
-		seen = append(seen, info)
+	runs, err := runlist.Gather(names, leftOut)
+	if err != nil {
+		return fitResult{}, err
 	}
-	return fitResult{s.Emulator.Model, append([]string{}, s.Emulator.Mods...), len(dirs), evidence.Fit()}, nil
+	evidence := growthfit.NewEvidence(law)
+	result, hasReal := fitResult{Model: s.Emulator.Model, Mods: append([]string{}, s.Emulator.Mods...)}, false
+	// Named runs come first, so that it is a found copy that gives way. Real runs come before the dry ones that they oust.
+	for _, pass := range []struct{ found, dry bool }{{false, false}, {false, true}, {true, false}, {true, true}} {
+		for _, run := range runs {
+			switch {
+			case run.Found != pass.found || run.Dry != pass.dry:
+				continue
+			case run.Found && run.Dry && hasReal:
+				err = errors.New("it is a dry run, and says nothing of the organism in the real ones")
+			case run.Found && run.Steps == 0 && run.Status != runlist.Unreadable:
+				err = errors.New("it has no steps")
+			default:
+				err = evidence.Read(run.Dir)
+			}
+			switch {
+			case err == nil:
+				result.Runs, hasReal = result.Runs+1, hasReal || !run.Dry
+			case run.Found:
+				leftOut(fmt.Sprintf("%s is left out: %v", run.Dir, err))
+			default:
+				return result, err
+			}
+		}
+	}
+	if result.Runs == 0 {
+		return result, errors.New("none of the runs can be fitted")
+	}
+	result.Strain = evidence.Fit()
+	return result, nil
 }
 
 // print fails after printing if the runs tell nothing.

@@ -50,6 +50,7 @@ unsure of a lane it warns, and "amoebarig teach" is the cure.`,
 				Sight:   sight.Opts{Mode: occupancy.Mode(s.Measure.Mode), Track: s.Measure.Track},
 				Overlay: overlay,
 				Worker:  []string{program, "capture"},
+				Warn:    warn(cmd),
 			})
 			if err != nil {
 				return usage.Wrap(err)

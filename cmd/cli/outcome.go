@@ -13,6 +13,7 @@ import (
 
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/experiment"
+	"github.com/amoebarig/amoebarig/internal/settings"
 )
 
 // outcomeJSON is what run and resume print with --json.
@@ -36,12 +37,14 @@ func outliveTheLog() {
 }
 
 // printOutcome prints how a run ended, and returns the error that sets the exit
-// status.
-func printOutcome(cmd *cobra.Command, o experiment.Outcome, err error) error {
+// status. Used are the sitting's settings, and onRig says that it drove the real projector.
+func printOutcome(cmd *cobra.Command, o experiment.Outcome, used *settings.Settings, err error, onRig bool) error {
 	if o.Status == "" {
 		return err
 	}
+	advice := cmd.OutOrStdout()
 	if wantsJSON(cmd) {
+		advice = cmd.ErrOrStderr()
 		out := outcomeJSON{
 			Status: o.Status, Steps: o.Steps, Tour: o.Cities(), Reason: o.Reason, Elapsed: o.Elapsed.Seconds(), Seed: o.Info.Seed, Dir: o.Dir,
 			LikelyCause: o.LikelyCause,
@@ -53,10 +56,21 @@ func printOutcome(cmd *cobra.Command, o experiment.Outcome, err error) error {
 	} else {
 		describeOutcome(cmd, o)
 	}
-	if err == nil && o.Status != feedback.Solved && o.Status != feedback.Completed {
+	if line := resumeLine(cmd, o, used); line != "" {
+		fmt.Fprintf(advice, "to carry on  %s\n", line)
+	}
+	if onRig && o.Steps > 0 && !wantsJSON(cmd) {
+		fmt.Fprintln(cmd.ErrOrStderr(), staysBlack)
+	}
+	if err == nil && !isFinal(o.Status) {
 		return errNoTour
 	}
 	return err
+}
+
+// isFinal reports whether a run has reached what it was for.
+func isFinal(status feedback.Status) bool {
+	return status == feedback.Solved || status == feedback.Completed
 }
 
 func describeOutcome(cmd *cobra.Command, o experiment.Outcome) {
@@ -77,8 +91,5 @@ func describeOutcome(cmd *cobra.Command, o experiment.Outcome) {
 	}
 	if o.Steps > 0 {
 		fmt.Fprintf(out, "folder       %s\n", o.Dir)
-	}
-	if !o.Info.Dry && o.Steps > 0 {
-		fmt.Fprintln(cmd.ErrOrStderr(), staysBlack)
 	}
 }

@@ -21,7 +21,7 @@ the whole organism. Take the chip out or cover it before you release.`,
 				return err
 			}
 			if err := rig.Release(s); err != nil {
-				return err
+				return blameFolder(err, s, "projector.driver", "projector.display", "projector.output")
 			}
 			if wantsJSON(cmd) {
 				return printJSON(cmd, map[string]bool{"released": true})

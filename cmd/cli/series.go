@@ -86,7 +86,7 @@ func (c *seriesCall) run(dir string) error {
 	if err := c.print(progress); err != nil {
 		return err
 	}
-	if last.Status == "" || last.Status == feedback.Solved || last.Status == feedback.Completed || (c.all && progress.Next == nil) {
+	if last.Status == "" || isFinal(last.Status) || (c.all && progress.Next == nil) {
 		return nil
 	}
 	return errNoTour
@@ -101,9 +101,6 @@ func (c *seriesCall) advance(plan *series.Plan) (last experiment.Outcome, err er
 	for ; next != nil; next = plan.Progress(c.dry).Next {
 		if last, err = c.start(plan, *next); err != nil || last.Steps == 0 {
 			break
-		}
-		if last.Status == feedback.Stopped {
-			c.say("A stopped run counts as unsolved, unless you carry it on with `amoebarig resume " + last.Dir + "`.")
 		}
 		if !c.all || last.Status == feedback.Stopped || last.Status == feedback.Failed {
 			break
@@ -134,8 +131,8 @@ func (c *seriesCall) plan(dir string) (*series.Plan, error) {
 
 func (c *seriesCall) start(plan *series.Plan, slot series.Slot) (outcome experiment.Outcome, err error) {
 	if slot.Run != nil && slot.Run.Status == runlist.Unfinished && !c.again {
-		return outcome, usage.Errorf("run %d is still going, or was cut off: carry it on with `amoebarig resume %s`, or start it afresh with --again",
-			slot.Number, slot.Run.Dir)
+		return outcome, usage.Errorf("run %d is still going, or was cut off: carry it on with `%s resume %s`, or start it afresh with --again",
+			slot.Number, programName(), shellPath(slot.Run.Dir))
 	}
 	program := thisProgram(c.cmd, c.lab)
 	s, err := plan.Settings(slot, program.Trust.Own, program.Trust.RunFolder)
@@ -151,10 +148,19 @@ func (c *seriesCall) start(plan *series.Plan, slot series.Slot) (outcome experim
 	if outcome.LikelyCause != "" {
 		c.say("likely cause: " + outcome.LikelyCause)
 	}
+	switch line := resumeLine(c.cmd, outcome, s); {
+	case line == "":
+	case outcome.Status == feedback.Stopped:
+		c.say("A stopped run counts as unsolved, unless you carry it on with: " + line)
+	case outcome.Status == feedback.Failed:
+		c.say("--next starts a failed run afresh, unless you carry it on with: " + line)
+	case !c.all:
+		c.say("The run counts as it is. To give it more time than the others had: " + line)
+	}
 	if !c.dry && outcome.Steps > 0 {
 		c.say(staysBlack)
 	}
-	return outcome, err
+	return outcome, blameFolderForRun(err, s, c.dry)
 }
 
 func (c *seriesCall) print(progress series.Progress) (err error) {

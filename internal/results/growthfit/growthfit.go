@@ -8,6 +8,8 @@
 package growthfit
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"math"
 
@@ -44,13 +46,16 @@ type Estimate struct {
 type Evidence struct {
 	law    model.OrganismOpts
 	series []series
+	read   map[string]string // the folder of each run so far, by a digest of its measurements
 }
 
 // NewEvidence starts a fit of the equations that have the form of law. Its
 // rates are not used.
-func NewEvidence(law model.OrganismOpts) *Evidence { return &Evidence{law: law} }
+func NewEvidence(law model.OrganismOpts) *Evidence {
+	return &Evidence{law: law, read: map[string]string{}}
+}
 
-// Read adds the run in a folder.
+// Read adds the run in a folder, or nothing of it if it fails.
 func (e *Evidence) Read(dir string) error {
 	run, err := record.Open(dir)
 	if err != nil {
@@ -70,25 +75,33 @@ func (e *Evidence) Read(dir string) error {
 			gapAfter[event.Step] = true
 		}
 	}
-	t := newTally(e.law, run.Info.ChipCities)
+	var all []series
+	measured := false
+	t, digest := newTally(e.law, run.Info.ChipCities), sha256.New()
 	for step, err := range run.All() {
 		if err != nil {
 			return err
 		}
 		if step.Levels != nil {
-			return usage.Errorf("the run in %s has levels of light, and the paper's equations know only on and off: leave it out", dir)
+			return usage.Errorf("the run in %s has levels of light, and the paper's equations know only on and off", dir)
 		}
+		measured = measured || step.X != nil
+		_ = binary.Write(digest, binary.LittleEndian, []float64(step.X)) // A hash takes any numbers.
 		if !step.Doubtful {
 			if err := t.add(step); err != nil {
 				return fmt.Errorf("%s: %w", dir, err)
 			}
 		}
 		if gapAfter[step.Number] || (step.Doubtful && t.x != nil) { // Nobody knows what light the organism had then.
-			e.series = append(e.series, t.observations)
+			all = append(all, t.observations)
 			t = newTally(e.law, run.Info.ChipCities)
 		}
 	}
-	e.series = append(e.series, t.observations)
+	key := string(digest.Sum(nil))
+	if first, ok := e.read[key]; ok && measured {
+		return usage.Errorf("the run in %s has the same measurements as %s, and a run that is named twice or copied would make the fit look surer than it is", dir, first)
+	}
+	e.read[key], e.series = dir, append(append(e.series, all...), t.observations)
 	return nil
 }
 

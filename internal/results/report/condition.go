@@ -140,6 +140,8 @@ func nameByTraits(runs []*Run, byFolder bool, stem func(*Run) string) {
 // group sorts the runs that count into conditions, experiments first.
 func group(runs []*Run, byFolder bool) []*Condition {
 	nameConditions(runs, byFolder)
+	// An assay, a recording or a false start is compared with nothing, and must not lengthen the others' names.
+	nameConditions(slices.DeleteFunc(slices.Clone(runs), func(r *Run) bool { return !r.HasMap() || r.Steps == 0 }), byFolder)
 	counted := map[string][]*Run{}
 	for _, run := range runs {
 		if run.LeftOut = whyLeftOut(run, counted[run.Condition]); run.LeftOut == "" {

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/amoebarig/amoebarig/internal/command/usage"
 )
 
 // MaxDetailed is the most runs that a report shows one by one, with their
@@ -19,6 +21,8 @@ type Opts struct {
 	ByFolder bool
 	// Program is the version of the program that writes the report.
 	Program string
+	// Skip, if set, is asked whether to go on without a run that cannot be read.
+	Skip func(dir string, err error) bool
 }
 
 // Report is what a set of runs shows.
@@ -36,17 +40,23 @@ type Report struct {
 func Build(ctx context.Context, dirs []string, o Opts) (*Report, error) {
 	r := &Report{program: o.Program}
 	var judge judge
-	for i, dir := range dirs {
+	for _, dir := range dirs {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		run, err := readRun(ctx, dir, len(dirs) <= MaxDetailed)
+		if err != nil && ctx.Err() == nil && o.Skip != nil && o.Skip(dir, err) {
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
-		run.Number = i + 1
+		run.Number = len(r.Runs) + 1
 		judge.judge(run)
 		r.Runs = append(r.Runs, run)
+	}
+	if len(r.Runs) == 0 {
+		return nil, usage.Errorf("none of the runs can be read")
 	}
 	nameRuns(r.Runs)
 	r.Conditions = group(r.Runs, o.ByFolder)
