@@ -60,5 +60,8 @@ func (r *Devices) illuminated(work func(fit.Rig) (*calibration.Calibration, erro
 		return nil, err
 	}
 	cal, err := work(fit.Rig{Camera: r.Camera, Display: r.Display, Clock: r.Clock})
+	if knobs, emulated := r.Knobs.(*emulatorKnobs); emulated && err != nil {
+		err = knobs.blame(err)
+	}
 	return cal, errors.Join(err, r.Darken())
 }

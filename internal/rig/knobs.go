@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -97,6 +98,16 @@ func (e *emulatorKnobs) Turn(name string, value float64) error {
 	}
 	e.list[i].Value = value
 	return e.rig.SetCamera(stops(e.list[0].Value), e.list[1].Value)
+}
+
+// blame names the knobs in a calibration's failure if they have been turned, since its own advice is for a real camera.
+func (e *emulatorKnobs) blame(err error) error {
+	list, best := e.List(), settings.Default().Emulator
+	if list[0].Value == best.Exposure && list[1].Value == best.Focus {
+		return err
+	}
+	return fmt.Errorf("%w (the emulated camera has emulator.exposure %g and emulator.focus %g, and is best at %g and %g)",
+		err, list[0].Value, list[1].Value, best.Exposure, best.Focus)
 }
 
 // stops converts an emulator.exposure.

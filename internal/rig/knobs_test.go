@@ -117,6 +117,15 @@ func TestKnobsTurnWhileFramesAreTaken(t *testing.T) {
 	}
 }
 
+func TestAFailedCalibrationNamesATurnedKnob(t *testing.T) {
+	r := openDry(t, smallBench(t))
+	devicetest.Must(t, r.Knobs.Turn("exposure", 400))
+	chip, err := FitOpts(r.settings)
+	devicetest.Must(t, err)
+	_, err = r.Calibrate(t.Context(), chip)
+	devicetest.WantError(t, err, "saturated", "emulator.exposure 400")
+}
+
 func TestOtherCamerasHaveNoKnobs(t *testing.T) {
 	stills, err := camera.Open(t.Context(), camera.Opts{Source: "../../camera/testdata/tiff/lzw.tif"})
 	devicetest.Must(t, err)

@@ -8,8 +8,9 @@ const LitFromAbove = "above"
 
 // The ranges of emulator.exposure and emulator.focus.
 const (
-	LeastEmulatedExposure, MostEmulatedExposure = 5, 400
-	MostEmulatedDefocus                         = 8
+	LeastEmulatedExposure = 5
+	MostEmulatedExposure  = 400
+	MostEmulatedDefocus   = 8
 )
 
 // Emulator is the emulator section.
