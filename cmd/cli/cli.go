@@ -107,6 +107,7 @@ Exit status: 0 done, 1 a failure, 2 a wrong call, setting or input file,
 	flags.StringArray("set", nil, "change one setting, as `key=value`; may be repeated")
 	flags.Bool("json", false, "print the result as one JSON object")
 
+	addGroup(root, "In a browser:", serveCommand(lab))
 	addGroup(root, "Set up:", initCommand(), chipCommand(), doctorCommand(lab), alignCommand(lab), calibrateCommand(lab), teachCommand(), assayCommand(lab))
 	addGroup(root, "Experiment:", runCommand(lab), resumeCommand(lab), seriesCommand(lab), releaseCommand(), emulateCommand())
 	addGroup(root, "Results:", listCommand(), viewCommand(), reportCommand(), exportCommand(), replayCommand(lab), measureCommand(), analyzeCommand(), fitCommand())

@@ -15,7 +15,7 @@ import (
 
 func doctorCommand(lab experiment.Lab) *cobra.Command {
 	var out string
-	var notify bool
+	var notify, dry bool
 	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Try each device and setting, and say how to mend what fails",
@@ -28,7 +28,12 @@ nothing on the projector. It exits with 1 if a check fails.`,
 			if err != nil {
 				return err
 			}
-			report := doctor.Run(cmd.Context(), s, out, lab)
+			var report doctor.Report
+			if !dry {
+				report = doctor.Run(cmd.Context(), s, out, lab)
+			} else if report, err = doctor.RunDry(cmd.Context(), s, out, lab); err != nil {
+				return err
+			}
 			if notify {
 				report.Notify(cmd.Context(), s.Webhook)
 			}
@@ -45,6 +50,7 @@ nothing on the projector. It exits with 1 if a check fails.`,
 	}
 	cmd.Flags().StringVar(&out, "out", ".", "the `folder` that runs will be recorded in")
 	cmd.Flags().BoolVar(&notify, "notify", false, "also send a test message to webhook.url")
+	cmd.Flags().BoolVar(&dry, "dry", false, "practise on the emulated rig")
 	return cmd
 }
 

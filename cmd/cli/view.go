@@ -1,66 +1,38 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/spf13/cobra"
 
-	"github.com/amoebarig/amoebarig/internal/command/usage"
+	"github.com/amoebarig/amoebarig/internal/results/runlist"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/web"
+	"github.com/amoebarig/amoebarig/internal/web/shelf"
 )
 
 func viewCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "view DIR",
-		Short: "Step through a recorded run in the browser",
+		Short: "Step through a recorded run, or a folder of runs, in the browser",
 		Long: `Serves the page of the run in DIR, with a slider through its steps and frames,
-and prints its address. It never changes the run. Ctrl-C ends it.`,
+and prints its address. For a folder of runs it lists them, with their reports.
+It never changes a run. Ctrl-C ends it.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := loadSettings(cmd)
 			if err != nil {
 				return err
 			}
-			return servePage(cmd, s.Web, func(listen string) (*web.Server, error) {
-				return web.Start(web.Opts{Listen: listen, Token: s.Web.Token, Dir: args[0]})
-			})
+			if found, _ := runlist.Find(args[0], func(error) {}); len(found) > 0 && !runlist.IsRun(args[0]) {
+				runs := shelf.Open(shelf.Opts{Dir: args[0], Program: programVersion()})
+				return servePage(cmd, s.Web, runs, "runs", "watch")
+			}
+			run, err := web.Open(web.Opts{Dir: args[0]})
+			if err != nil {
+				return err
+			}
+			return servePage(cmd, s.Web, run, "watch")
 		},
 	}
 	settings.Flag(cmd.Flags(), "listen", "web.listen", "the page's `address`")
 	return cmd
-}
-
-type pageServer interface {
-	URL() string
-	Close() error
-}
-
-// servePage prints a page's address and serves it until the command is
-// interrupted. The page is all that such a command is for, so where the setting
-// is off, or a run has its port, it takes a free port instead.
-func servePage[S pageServer](cmd *cobra.Command, w settings.Web, start func(listen string) (S, error)) error {
-	const anyFreePort = "127.0.0.1:0"
-	if w.Listen == settings.WebOff {
-		w.Listen = anyFreePort
-	}
-	server, err := start(w.Listen)
-	if err != nil && !usage.Is(err) && !cmd.Flags().Changed("listen") {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %v\n", err)
-		server, err = start(anyFreePort)
-	}
-	if err != nil {
-		return err
-	}
-	if wantsJSON(cmd) {
-		err = printJSON(cmd, map[string]string{"url": server.URL()})
-	} else {
-		fmt.Fprintln(cmd.OutOrStdout(), server.URL())
-	}
-	if err == nil {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Open that address in a browser. Ctrl-C ends the page.")
-		<-cmd.Context().Done()
-	}
-	return errors.Join(err, server.Close())
 }

@@ -54,7 +54,7 @@ func newPlan(s *settings.Settings, info record.Info, rules Rules) (_ *plan, err 
 			s.Map, cities, s.Chip.Cities)
 	case cities == 0 && s.Run.Until == settings.UntilTour:
 		return nil, usage.Errorf("run.until is tour, but the run has no map: name one with --map, or leave run.until out")
-	case cities > 0 && !isDirected(s):
+	case cities > 0 && s.NeedsMap():
 		if p.rule, err = p.newRule(); err != nil {
 			return nil, err
 		}
@@ -63,11 +63,6 @@ func newPlan(s *settings.Settings, info record.Info, rules Rules) (_ *plan, err 
 		p.script = func(int) (model.Pattern, bool) { return make(model.Pattern, len(p.lanes)), true }
 	}
 	return p, nil
-}
-
-// isDirected reports whether the rule is one that needs no map.
-func isDirected(s *settings.Settings) bool {
-	return s.Light.Rule == settings.RuleProgram || s.Light.Rule == settings.RuleProtocol
 }
 
 func (p *plan) untilLimit() bool {
@@ -91,7 +86,7 @@ func (p *plan) loopOpts(cal *calibration.Calibration) feedback.Opts {
 func loadMap(s *settings.Settings, dry bool, seed uint64, notify func(string)) (model.Map, error) {
 	if _, err := os.Stat(s.Map); errors.Is(err, fs.ErrNotExist) {
 		// The settings in a run folder name a map even where the run had none.
-		if isDirected(s) && (!s.Given("map") || s.Map == "" || filepath.Base(s.Map) == "none" || isRunFolder(filepath.Dir(s.Map))) {
+		if !s.NeedsMap() && (!s.Given("map") || s.Map == "" || filepath.Base(s.Map) == "none" || isRunFolder(filepath.Dir(s.Map))) {
 			return model.Map{}, nil
 		}
 		if dry && !s.Given("map") {

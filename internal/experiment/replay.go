@@ -143,7 +143,7 @@ func replayPlan(s *settings.Settings, info record.Info, changed []string, rules 
 	if err != nil {
 		return nil, nil, usage.Wrap(err)
 	}
-	if len(info.Map.Cities) == 0 && !isDirected(s) && slices.Contains(changed, "light.rule") {
+	if len(info.Map.Cities) == 0 && s.NeedsMap() && slices.Contains(changed, "light.rule") {
 		return nil, nil, usage.Errorf("the run has no map, and the rule %q needs one: add --set map=FILE", s.Light.Rule)
 	}
 	if cal.Cities() != info.ChipCities || !slices.Equal(drawnNames(cal), info.Lanes) || (info.Lanes == nil && s.Chip.Cities != info.ChipCities) || s.Step != info.Period {

@@ -71,7 +71,7 @@ func Resume(ctx context.Context, dir string, from settings.Sources, program Prog
 		return Outcome{Result: *before.result, Dir: dir, Info: before.info}, nil
 	case used:
 		return Outcome{}, usage.Errorf("the run has used up its time limit of %v: allow it more with --limit", s.Run.Limit)
-	case len(before.info.Map.Cities) == 0 && !isDirected(s):
+	case len(before.info.Map.Cities) == 0 && s.NeedsMap():
 		return Outcome{}, usage.Errorf("a run of the kind %q cannot be resumed: start it afresh", s.Light.Rule)
 	}
 	cal, err := loadCalibration(s, len(before.info.Map.Cities) > 0)
@@ -156,7 +156,8 @@ func resumedSettings(dir string, from settings.Sources, before past) (*settings.
 
 // noteChanges records how this sitting differs from the run's first.
 func (run *session) noteChanges(program string, changed []string) {
-	if len(changed) > 0 {
+	// Where the page is served is no news.
+	if changed = slices.DeleteFunc(changed, func(key string) bool { return key == "web.listen" }); len(changed) > 0 {
 		run.report(feedback.EventWarning, "resumed with other settings for "+strings.Join(changed, ", "))
 	}
 	if program != run.info.Program {

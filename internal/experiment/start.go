@@ -105,7 +105,7 @@ func Start(ctx context.Context, s *settings.Settings, o Opts) (Outcome, error) {
 func planRun(s *settings.Settings, o Opts, remark func(string)) (p *plan, info record.Info, cal *calibration.Calibration, err error) {
 	info = record.Info{Dry: o.Dry, Seed: o.Seed}
 	var calErr error
-	if needsGrid := o.Design == nil && !isDirected(s); !o.Dry {
+	if needsGrid := o.Design == nil && s.NeedsMap(); !o.Dry {
 		cal, calErr = loadCalibration(s, needsGrid)
 		info.Lanes = drawnNames(cal)
 	} else if info.Lanes, err = rehearsedLanes(s, needsGrid); err != nil {

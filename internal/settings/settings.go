@@ -90,6 +90,11 @@ type Web struct {
 // Given reports whether the file, the environment or a flag set the key.
 func (s *Settings) Given(key string) bool { return s.given[key] }
 
+// NeedsMap reports whether the light rule is one that seeks a tour.
+func (s *Settings) NeedsMap() bool {
+	return s.Light.Rule != RuleProgram && s.Light.Rule != RuleProtocol
+}
+
 // Organism returns the parameters of the paper's organism, in a chip. The living
 // organism has none, and gives an error.
 func (s *Settings) Organism() (model.OrganismOpts, error) {

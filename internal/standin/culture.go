@@ -3,6 +3,7 @@ package standin
 import (
 	"context"
 	"image"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -80,7 +81,8 @@ func (c *cultureState) advance(ctx context.Context, now time.Time, driver progra
 
 // follow does what a person at the bench would do for each command.
 func (c *cultureState) follow(driver program) error {
-	needsFresh := strings.HasPrefix(driver.command, "calibrate") || driver.command == "run" && !c.started
+	begins := slices.Contains([]string{"run", "assay", "series"}, driver.command)
+	needsFresh := strings.HasPrefix(driver.command, "calibrate") || begins && !c.started
 	if driver != c.driver && needsFresh && c.rig.Truth().Begun {
 		if err := c.renew(); err != nil {
 			return err
@@ -89,7 +91,7 @@ func (c *cultureState) follow(driver program) error {
 	}
 	c.driver = driver
 	c.rig.SetFilter(c.filter && driver.command != "calibrate")
-	growing := c.started || driver.command == "run" || driver.command == "resume"
+	growing := c.started || begins || driver.command == "resume"
 	switch {
 	case growing && !c.growing:
 		c.rig.Begin()

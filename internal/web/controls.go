@@ -2,7 +2,6 @@ package web
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -15,7 +14,7 @@ import (
 // longestNote is in characters.
 const longestNote = 2000
 
-var errNotLive = errors.New("the run is not going on in this program, so it can only be viewed")
+const errNotLive = site.Conflict("the run is not going on in this program, so it can only be viewed")
 
 // desk passes orders to the run, one at a time, for as long as it is open.
 type desk struct {
@@ -86,9 +85,7 @@ func (s *Server) postNote(w http.ResponseWriter, r *http.Request) {
 func (s *Server) obey(w http.ResponseWriter, order func(Controls) error) {
 	err := s.desk.pass(order)
 	s.monitor.expire()
-	if errors.Is(err, errNotLive) {
-		site.Refuse(w, http.StatusConflict, err.Error())
-	} else if succeeded(w, err) {
+	if site.Succeeded(w, err) {
 		w.WriteHeader(http.StatusNoContent)
 	}
 }

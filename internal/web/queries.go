@@ -16,7 +16,7 @@ const eventsPerAnswer = 1000
 func (s *Server) getRun(w http.ResponseWriter, _ *http.Request) { site.Reply(w, s.about()) }
 
 func (s *Server) getState(w http.ResponseWriter, _ *http.Request) {
-	if now, err := s.monitor.current(); succeeded(w, err) {
+	if now, err := s.monitor.current(); site.Succeeded(w, err) {
 		site.Send(w, "application/json", now.encoded)
 	}
 }
@@ -26,7 +26,7 @@ func (s *Server) getStep(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	if step, err := s.record.Step(number); succeeded(w, err) {
+	if step, err := s.record.Step(number); site.Succeeded(w, err) {
 		site.Reply(w, describeWithLanes(step, s.cal))
 	}
 }
@@ -39,7 +39,7 @@ func (s *Server) getFrame(w http.ResponseWriter, r *http.Request) {
 	found, err := s.pictures.nearest(number, steps)
 	if errors.Is(err, fs.ErrNotExist) {
 		w.WriteHeader(http.StatusNoContent)
-	} else if succeeded(w, err) {
+	} else if site.Succeeded(w, err) {
 		w.Header().Set("Frame-Step", strconv.Itoa(found.step))
 		site.Send(w, "image/jpeg", found.jpeg)
 	}
@@ -50,7 +50,7 @@ func (s *Server) getHistory(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	if samples, err := s.history.since(after, now.state.Steps, now.state.Doubtful); succeeded(w, err) {
+	if samples, err := s.history.since(after, now.state.Steps, now.state.Doubtful); site.Succeeded(w, err) {
 		site.Reply(w, samples)
 	}
 }
@@ -67,7 +67,7 @@ func (s *Server) getEvents(w http.ResponseWriter, r *http.Request) {
 // stepAskedFor returns the step in the path and the run's length, or refuses the request.
 func (s *Server) stepAskedFor(w http.ResponseWriter, r *http.Request) (step, steps int, ok bool) {
 	steps, err := s.record.Count()
-	if !succeeded(w, err) {
+	if !site.Succeeded(w, err) {
 		return 0, 0, false
 	}
 	step, err = strconv.Atoi(r.PathValue("step"))
@@ -88,13 +88,5 @@ func (s *Server) newsAskedFor(w http.ResponseWriter, r *http.Request) (after int
 		}
 	}
 	now, err = s.monitor.current()
-	return after, now, succeeded(w, err)
-}
-
-// succeeded refuses the request if there was an error.
-func succeeded(w http.ResponseWriter, err error) bool {
-	if err != nil {
-		site.Refuse(w, http.StatusInternalServerError, err.Error())
-	}
-	return err == nil
+	return after, now, site.Succeeded(w, err)
 }

@@ -34,7 +34,7 @@ func (s *Server) getRhythm(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	if encoded, err := s.rhythms.at(s.record, number, steps); succeeded(w, err) {
+	if encoded, err := s.rhythms.at(s.record, number, steps); site.Succeeded(w, err) {
 		site.Send(w, "application/json", encoded)
 	}
 }

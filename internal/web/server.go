@@ -1,5 +1,5 @@
-// Package web serves the page of a run, live or finished, and the JSON API that
-// it stands on.
+// Package web serves a run, live or finished: the JSON API, and the view of the
+// page that stands on it.
 //
 // The server reads only the run's record, and only when a viewer asks. What it
 // reads and encodes is shared among the viewers, so none can delay a step and
@@ -7,7 +7,6 @@
 package web
 
 import (
-	"embed"
 	"errors"
 	"image"
 	"net/http"
@@ -18,11 +17,9 @@ import (
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback/record"
 	"github.com/amoebarig/amoebarig/internal/command/usage"
+	"github.com/amoebarig/amoebarig/internal/web/page"
 	"github.com/amoebarig/amoebarig/internal/web/site"
 )
-
-//go:embed page
-var page embed.FS
 
 // farewell is how long Close lets open pages fetch the end of the run.
 const farewell = 2 * time.Second
@@ -48,7 +45,9 @@ type Opts struct {
 
 // Server serves one run.
 type Server struct {
-	site     *site.Site
+	http.Handler // the API
+
+	site     *site.Site // nil before Listen
 	record   *record.Reader
 	cal      *calibration.Calibration
 	about    func() runJSON
@@ -62,21 +61,36 @@ type Server struct {
 	close    func() error
 }
 
-// Start serves the run until Close. A wrong folder or address is a usage
-// error; a port that is taken is not.
+// Start is Open and Listen.
 func Start(o Opts) (*Server, error) {
+	s, err := Open(o)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.Listen(o.Listen, o.Token); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Open makes the run's API, which listens nowhere. A wrong folder is a usage error.
+func Open(o Opts) (*Server, error) {
 	reader, err := record.Open(o.Dir)
 	if err != nil {
 		return nil, usage.Wrap(err)
 	}
 	s, err := newServer(reader, o)
-	if err == nil {
-		s.site, err = site.Start(site.Opts{Listen: o.Listen, Token: o.Token, Page: page, API: s.routes()})
-	}
 	if err != nil {
 		return nil, errors.Join(err, reader.Close())
 	}
+	s.Handler = s.routes()
 	return s, nil
+}
+
+// Listen serves the page until Close. A wrong address is a usage error; a port that is taken is not.
+func (s *Server) Listen(address, token string) (err error) {
+	s.site, err = site.Start(site.Opts{Listen: address, Token: token, Page: page.With("watch"), API: s})
+	return err
 }
 
 func newServer(reader *record.Reader, o Opts) (*Server, error) {
@@ -121,9 +135,12 @@ func (s *Server) URL() string { return s.site.URL() }
 // No control is used once it has returned.
 func (s *Server) Close() error { return s.close() }
 
-func (s *Server) shutDown() error {
+func (s *Server) shutDown() (err error) {
 	s.desk.close()
 	s.monitor.expire()
 	s.streams.end(s.farewell)
-	return errors.Join(s.site.Close(), s.record.Close())
+	if s.site != nil {
+		err = s.site.Close()
+	}
+	return errors.Join(err, s.record.Close())
 }

@@ -1,11 +1,9 @@
-// Package align serves a page for setting up the bench: the camera's live
-// picture with focus and exposure meters and the lanes found in it, and test
-// patterns for the projector.
+// Package align is behind the page's view for setting up the bench: the camera's
+// live picture with its controls, focus and exposure meters and the lanes found in
+// it, and test patterns for the projector.
 package align
 
 import (
-	"context"
-	"embed"
 	"errors"
 	"image"
 	"image/color"
@@ -18,84 +16,79 @@ import (
 	"periph.io/x/conn/v3/display"
 
 	"github.com/amoebarig/amoebarig/calibration"
+	"github.com/amoebarig/amoebarig/feedback"
+	"github.com/amoebarig/amoebarig/internal/rig"
 	"github.com/amoebarig/amoebarig/internal/web/site"
 )
-
-//go:embed page
-var page embed.FS
-
-// Camera gives the first frame that arrives at or after a time.
-type Camera interface {
-	Frame(ctx context.Context, after time.Time) (image.Image, time.Time, error)
-}
 
 // Clock tells the camera's time.
 type Clock interface {
 	Now() time.Time
 }
 
-// Opts is the bench to be set up, and where to serve its page.
-type Opts struct {
-	Listen, Token string
-
-	Camera Camera
-	Clock  Clock
-	// Display is nil on a bench that has no projector yet.
-	Display display.Drawer
-	// Color is that of the test patterns.
-	Color color.RGBA
-	// Find looks for the lanes in a picture. Its error says what to adjust.
-	Find func(image.Image) (*calibration.Calibration, error)
+// devices are those of the bench that is to be set up.
+type devices struct {
+	camera feedback.Camera
+	clock  Clock
+	// display is nil on a bench that has no projector yet.
+	display display.Drawer
+	// color is that of the test patterns.
+	color color.RGBA
+	// find looks for the lanes in a picture. Its error says what to adjust.
+	find  func(image.Image) (*calibration.Calibration, error)
+	knobs *knobs
+	halt  func() error
 }
 
-// Server serves the page. It uses the camera only while somebody is looking.
+// Server is the view's API. It uses the camera only while somebody is looking.
 type Server struct {
-	site       *site.Site
+	http.Handler
+
 	lamp       *lamp
 	finder     *finder
 	viewfinder *viewfinder
+	knobs      *knobs
+	halt       func() error
 }
 
-// Start serves until Close.
-func Start(o Opts) (*Server, error) {
-	s := &Server{lamp: newLamp(o.Display, o.Color, o.Clock), finder: &finder{find: o.Find}}
-	s.viewfinder = &viewfinder{camera: o.Camera, lamp: s.lamp, finder: s.finder}
+func newServer(d devices) *Server {
+	s := &Server{lamp: newLamp(d.display, d.color, d.clock), finder: &finder{find: d.find}, knobs: d.knobs, halt: d.halt}
+	s.viewfinder = &viewfinder{camera: d.camera, lamp: s.lamp, finder: s.finder}
 
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /api/look", s.getLook)
 	mux.HandleFunc("GET /api/picture", s.getPicture)
 	mux.HandleFunc("GET /api/detail", s.getDetail)
 	mux.HandleFunc("POST /api/pattern/{name}", s.postPattern)
-	var err error
-	if s.site, err = site.Start(site.Opts{Listen: o.Listen, Token: o.Token, Page: page, API: mux}); err != nil {
-		return nil, err
-	}
-	return s, nil
+	mux.Handle("POST /api/controls/{name}", site.Order(d.knobs.turn))
+	mux.Handle("POST /api/controls", site.Order(d.knobs.save))
+	s.Handler = mux
+	return s
 }
 
-// URL returns the address of the page.
-func (s *Server) URL() string { return s.site.URL() }
-
-// Close leaves the display black. It halts no device.
+// Close leaves the display black, and lets go of the devices.
 func (s *Server) Close() error {
-	err := errors.Join(s.lamp.close(), s.site.Close())
+	err := s.lamp.close()
 	s.viewfinder.close()
 	s.finder.searching.Wait()
-	return err
+	return errors.Join(err, s.halt())
 }
 
 // lookJSON is all that the page shows beside the pictures.
 type lookJSON struct {
 	frameStats
-	Chip     finding  `json:"chip"`
-	Pattern  string   `json:"pattern"`
-	Patterns []string `json:"patterns"`
+	Chip     finding    `json:"chip"`
+	Pattern  string     `json:"pattern"`
+	Patterns []string   `json:"patterns"`
+	Controls []rig.Knob `json:"controls"`
+	Unsaved  bool       `json:"unsaved"`
 }
 
 func (s *Server) getLook(w http.ResponseWriter, r *http.Request) {
 	s.lamp.watched()
 	look := lookJSON{frameStats: s.viewfinder.look(r.Context()), Chip: s.finder.last(), Patterns: s.lamp.choices()}
 	look.Pattern, _ = s.lamp.showing()
+	look.Controls, look.Unsaved = s.knobs.list()
 	site.Reply(w, look)
 }
 

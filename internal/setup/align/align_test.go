@@ -22,7 +22,10 @@ import (
 	"github.com/amoebarig/amoebarig/calibration/fit"
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/feedback/emulator"
+	"github.com/amoebarig/amoebarig/internal/rig"
 	"github.com/amoebarig/amoebarig/internal/test/browsertest"
+	"github.com/amoebarig/amoebarig/internal/web/page"
+	"github.com/amoebarig/amoebarig/internal/web/site"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -48,17 +51,26 @@ func findDefaultChip(frame image.Image) (*calibration.Calibration, error) {
 	return fit.FromImage(frame, fit.Opts{Chip: calibration.DefaultChip()})
 }
 
+func serve(t *testing.T, d devices) (s *Server, url string) {
+	t.Helper()
+	d.find, d.knobs, d.halt = findDefaultChip, &knobs{Knobs: rig.KnobsOf(nil)}, func() error { return nil }
+	s = newServer(d)
+	server, err := site.Start(site.Opts{Listen: "127.0.0.1:0", Page: page.With("focus"), API: s})
+	must(t, err)
+	t.Cleanup(func() { must(t, server.Close()) })
+	return s, server.URL()
+}
+
 func TestPageShowsTheBenchAndDrivesTheProjector(t *testing.T) {
 	rig := newRig(t, func(*emulator.Scene) {})
-	s, err := Start(Opts{Listen: "127.0.0.1:0", Camera: rig, Clock: rig, Display: rig, Color: color.RGBA{255, 255, 255, 255}, Find: findDefaultChip})
-	must(t, err)
+	s, url := serve(t, devices{camera: rig, clock: rig, display: rig, color: color.RGBA{255, 255, 255, 255}})
 	t.Cleanup(func() {
 		must(t, s.Close())
 		if light := slices.Max(rig.Truth().Light); light > 0.01 {
 			t.Errorf("a lane is left with %g of the light", light)
 		}
 	})
-	p := browsertest.Open(t, s.URL())
+	p := browsertest.Open(t, url)
 	p.WaitForText("#lanes.good", "64 lanes found")
 	p.WaitForText("#brightness.good", "The highlights reach")
 	p.WaitForText("#edges", "px wide")
@@ -93,10 +105,9 @@ func (c *flakyCamera) Frame(_ context.Context, after time.Time) (image.Image, ti
 
 func TestPageSaysWhatIsWrong(t *testing.T) {
 	camera := &flakyCamera{}
-	s, err := Start(Opts{Listen: "127.0.0.1:0", Camera: camera, Clock: feedback.SystemClock{}, Find: findDefaultChip})
-	must(t, err)
+	s, url := serve(t, devices{camera: camera, clock: feedback.SystemClock{}})
 	t.Cleanup(func() { must(t, s.Close()) })
-	p := browsertest.Open(t, s.URL())
+	p := browsertest.Open(t, url)
 	p.WaitForText("#lanes.bad", "No lanes found")
 	p.WaitForText("#brightness.bad", "Too dark")
 	p.WaitForText("#edges", "No edges")
@@ -104,7 +115,7 @@ func TestPageSaysWhatIsWrong(t *testing.T) {
 	camera.unplugged.Store(true)
 	p.WaitForText("#problem", "the camera is <lost>")
 
-	response, err := http.Post(s.URL()+"api/pattern/full", "", nil)
+	response, err := http.Post(url+"api/pattern/full", "", nil)
 	must(t, err)
 	must(t, response.Body.Close())
 	if response.StatusCode != http.StatusNotFound {

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/web/site"
 )
 
@@ -34,7 +35,7 @@ type frameStats struct {
 
 // viewfinder takes frames on demand, and shares each among the viewers.
 type viewfinder struct {
-	camera Camera
+	camera feedback.Camera
 	lamp   *lamp
 	finder *finder
 

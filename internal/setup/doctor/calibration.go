@@ -58,7 +58,7 @@ func (e *examination) suits(cal *calibration.Calibration) error {
 	if e.frame != nil {
 		camera = e.frame.Bounds().Size()
 	}
-	if err := cal.Suits(e.Settings.Chip, camera, e.projector); err != nil || cal.Cities() > 0 || !needsMap(e.Settings) {
+	if err := cal.Suits(e.Settings.Chip, camera, e.projector); err != nil || cal.Cities() > 0 || !e.Settings.NeedsMap() {
 		return err
 	}
 	return errors.New("its lanes can be measured but not run for a tour: name them A1, A2 … for a whole grid and run `amoebarig calibrate` again, or set light.rule to program or protocol")

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"time"
 
+	"periph.io/x/conn/v3/display"
+
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/internal/experiment"
 	"github.com/amoebarig/amoebarig/internal/rig"
@@ -60,6 +62,8 @@ type Opts struct {
 	Dir   string
 	Now   time.Time
 	Rules experiment.Rules
+	// Emulated, if set, takes the place of the configured projector.
+	Emulated display.Drawer
 
 	OpenCamera      func(context.Context) (rig.Camera, error)
 	OpenAccessories func() (Accessories, error)

@@ -33,8 +33,7 @@ type Output struct {
 
 // Run examines this computer and the rig that the settings describe. Runs are to go into dir.
 func Run(ctx context.Context, s *settings.Settings, dir string, lab experiment.Lab) Report {
-	r := Report{Inventory: takeInventory(s)}
-	r.Checks = Examine(ctx, Opts{
+	return examineAll(ctx, takeInventory(s), Opts{
 		Settings: s, Dir: dir, Now: time.Now(), FreeSpace: rig.FreeSpace, Rules: lab.Rules,
 		OpenCamera: func(ctx context.Context) (rig.Camera, error) {
 			cam, err := rig.OpenCamera(ctx, s, rig.Opts{Camera: lab.Camera})
@@ -45,6 +44,10 @@ func Run(ctx context.Context, s *settings.Settings, dir string, lab experiment.L
 		},
 		OpenAccessories: func() (Accessories, error) { return openGuardedAccessories(s.Accessories) },
 	})
+}
+
+func examineAll(ctx context.Context, found Inventory, o Opts) Report {
+	r := Report{Inventory: found, Checks: Examine(ctx, o)}
 	r.OK = len(r.Failures()) == 0
 	return r
 }

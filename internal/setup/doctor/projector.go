@@ -17,6 +17,11 @@ var builtInScreen = regexp.MustCompile(`^(eDP|LVDS|DSI)`)
 // checkProjector does all that opening it would, short of covering it: a wrong setting must not
 // turn the operator's screen black.
 func (e *examination) checkProjector() {
+	if e.Emulated != nil {
+		e.projector = e.Emulated.Bounds().Size()
+		e.note("projector", OK, "the emulated projector, %s", sizeText(e.projector))
+		return
+	}
 	check, keys := e.checkX11, "projector.driver, projector.display and projector.output"
 	switch e.Settings.Projector.Driver {
 	case settings.DriverWayland:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/amoebarig/amoebarig/internal/mapfile"
 	"github.com/amoebarig/amoebarig/internal/settings"
+	"github.com/amoebarig/amoebarig/internal/web/link"
 )
 
 func (e *examination) checkSettings() {
@@ -19,13 +20,9 @@ func (e *examination) checkSettings() {
 	e.note("settings", OK, "%s", e.Settings.File)
 }
 
-func needsMap(s *settings.Settings) bool {
-	return s.Light.Rule != settings.RuleProgram && s.Light.Rule != settings.RuleProtocol
-}
-
 func (e *examination) checkMap() {
 	s := e.Settings
-	if _, err := os.Stat(s.Map); errors.Is(err, fs.ErrNotExist) && !needsMap(s) {
+	if _, err := os.Stat(s.Map); errors.Is(err, fs.ErrNotExist) && !s.NeedsMap() {
 		e.note("map", Skipped, "there is none, and light.rule %s needs none", s.Light.Rule)
 		return
 	}
@@ -44,6 +41,10 @@ func (e *examination) checkMap() {
 func (e *examination) checkPage(ctx context.Context) {
 	address := e.Settings.Web.Listen
 	if address == settings.WebOff {
+		return
+	}
+	if bench := link.BenchURL("."); bench != "" {
+		e.note("page", OK, "`amoebarig serve` shows this folder's runs at %s", bench)
 		return
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)

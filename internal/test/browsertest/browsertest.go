@@ -137,7 +137,7 @@ func (p *Page) Wait(expression string) {
 	deadline := time.Now().Add(patience)
 	for !Eval[bool](p, "Boolean("+expression+")") {
 		if time.Now().After(deadline) {
-			p.t.Fatalf("never true: %s", expression)
+			p.t.Fatalf("never true: %s, on a page that says:\n%.2000s", expression, Eval[string](p, "document.body.innerText"))
 		}
 		time.Sleep(50 * time.Millisecond)
 	}
@@ -179,4 +179,38 @@ func run[T any](p *Page, what string, action chromedp.Action[T]) T {
 		p.t.Fatalf("%s: %v", what, err)
 	}
 	return value
+}
+
+// Look takes the page's Screenshot on a laptop and on a phone, and fails the test
+// if either would have to scroll sideways.
+func (p *Page) Look(name string) {
+	p.t.Helper()
+	for _, screen := range []struct {
+		name          string
+		width, height int64
+	}{{"phone", 390, 844}, {"laptop", 1440, 900}} {
+		p.Do(chromedp.EmulateViewport(screen.width, screen.height))
+		const wideAfterLayout = `new Promise(done => requestAnimationFrame(() => setTimeout(() => done(document.documentElement.scrollWidth))))`
+		if wide := Eval[int64](p, wideAfterLayout); wide > screen.width {
+			p.t.Errorf("%s is %d pixels wide on a %s of %d", name, wide, screen.name, screen.width)
+		}
+		p.Screenshot(name + "-" + screen.name)
+	}
+}
+
+// Follow clicks on something that loads another page, and waits for that page.
+func (p *Page) Follow(selector string) {
+	p.t.Helper()
+	Eval[bool](p, "window.leaving = true")
+	p.Click(selector)
+	// An expression fails if its page goes while it is evaluated.
+	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+		arrived, err := chromedp.Run(p.tab, chromedp.Evaluate[bool](`!window.leaving && document.readyState === "complete"`))
+		if arrived {
+			return
+		}
+		if time.Now().After(deadline) {
+			p.t.Fatalf("a click on %s led nowhere (%v), from a page that says:\n%s", selector, err, Eval[string](p, "document.body.innerText"))
+		}
+	}
 }

@@ -1,15 +1,13 @@
-// Package site serves one of the program's pages and its API, to the right
-// people only. It also holds the look that the pages share.
+// Package site is the program's one web server. It serves the page and its API, to
+// the right people only, and holds the look and the scripts that all views share.
 package site
 
 import (
 	"context"
 	"embed"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"log"
 	"net"
 	"net/http"
@@ -32,8 +30,8 @@ const Patience = 30 * time.Second
 type Opts struct {
 	Listen string // host:port; port 0 picks a free one
 	Token  string // needed for any host but loopback
-	// Page holds a folder named page, with an index.html.
-	Page fs.FS
+	// Page gets the requests outside /api/ and /assets/.
+	Page http.Handler
 	// API gets the requests under /api/.
 	API http.Handler
 }
@@ -65,10 +63,6 @@ func Start(o Opts) (*Site, error) {
 	if err := Check(o.Listen, o.Token); err != nil {
 		return nil, err
 	}
-	page, err := fs.Sub(o.Page, "page")
-	if err != nil {
-		return nil, err
-	}
 	listener, err := net.Listen("tcp", o.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve the page: %w; choose another address with web.listen", err)
@@ -81,7 +75,7 @@ func Start(o Opts) (*Site, error) {
 	mux := http.NewServeMux()
 	mux.Handle("/assets/", http.FileServerFS(assets))
 	mux.Handle("/api/", gate.withToken(o.API))
-	mux.Handle("/", gate.withToken(http.FileServerFS(page)))
+	mux.Handle("/", gate.withToken(o.Page))
 	s := &Site{
 		url:    "http://" + net.JoinHostPort(reachable(host), port) + "/",
 		served: make(chan error, 1),
@@ -127,28 +121,4 @@ func reachable(host string) string {
 func isLoopback(host string) bool {
 	ip, err := netip.ParseAddr(host)
 	return strings.EqualFold(host, "localhost") || (err == nil && ip.IsLoopback())
-}
-
-// Reply answers with a value as JSON.
-func Reply[T any](w http.ResponseWriter, value T) {
-	body, err := json.Marshal(value)
-	if err != nil {
-		Refuse(w, http.StatusInternalServerError, err.Error())
-		return
-	}
-	Send(w, "application/json", body)
-}
-
-// Send answers with a body of the given media type.
-func Send(w http.ResponseWriter, mediaType string, body []byte) {
-	w.Header().Set("Content-Type", mediaType)
-	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	_, _ = w.Write(body) // a viewer that has gone needs no answer
-}
-
-// Refuse answers with a status and the object {"error": reason}.
-func Refuse(w http.ResponseWriter, status int, reason string) {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(map[string]string{"error": reason}) // as in Send
 }

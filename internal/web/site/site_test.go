@@ -29,7 +29,7 @@ func start(t *testing.T, token string) *Site {
 	t.Helper()
 	s, err := Start(Opts{
 		Listen: "127.0.0.1:0", Token: token,
-		Page: fstest.MapFS{"page/index.html": {Data: []byte("the page")}},
+		Page: http.FileServerFS(fstest.MapFS{"index.html": {Data: []byte("the page")}}),
 		API:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { Reply(w, "the data") }),
 	})
 	must(t, err)

@@ -24,13 +24,9 @@ export function say(element, text) {
   element.hidden = !text;
 }
 
-// offerRedLight lets a button turn the page red, and remembers the choice.
-export function offerRedLight(button) {
-  const choose = on => {
-    document.documentElement.classList.toggle("red", on);
-    button.setAttribute("aria-pressed", on);
-    document.cookie = `amoebarig-red=${on}; max-age=31536000; samesite=lax`;
-  };
-  choose(document.cookie.includes("amoebarig-red=true"));
-  button.onclick = () => choose(button.getAttribute("aria-pressed") !== "true");
+// judge sets an element's text, as good (true), bad (false) or neither (null).
+export function judge(element, good, text) {
+  element.classList.toggle("good", good === true);
+  element.classList.toggle("bad", good === false);
+  say(element, text);
 }

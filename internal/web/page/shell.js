@@ -1,0 +1,70 @@
+// What every view shares: the red light, and the way from view to view.
+import { byId, html } from "/assets/dom.js";
+import { statusLabel } from "/assets/format.js";
+import { get, repeat } from "/assets/request.js";
+
+export const offers = view => document.body.dataset.views.split(" ").includes(view);
+
+export const link = (view, run) => `/?${new URLSearchParams(run ? { view, run } : { view })}`;
+
+export const titles = {
+  home: "Bench", settings: "Settings", devices: "Devices", focus: "Focus", calibrate: "Calibrate",
+  assay: "Assay", teach: "Teach", start: "Start", watch: "Watch", runs: "Runs",
+};
+
+// statusOf tells a listed run that is going from one whose program is gone, where the server can.
+export const statusOf = run => (run.live ? (run.paused ? "paused" : "running") : run.status === "unfinished" && offers("start") ? "cut" : run.status);
+
+// changes makes a listener that is called only with a value that differs from the last.
+export function changes(listener) {
+  let last;
+  return value => {
+    if (last === JSON.stringify(value)) return;
+    last = JSON.stringify(value);
+    return listener(value);
+  };
+}
+
+const listeners = [];
+let bench = null, asked = 0;
+
+// onBench calls a listener with the state of the bench, as soon as it is known and then every second.
+export function onBench(listener) {
+  listeners.push(listener);
+  if (bench) listener(bench);
+}
+
+export async function refreshBench() {
+  const turn = ++asked, answer = await get("bench");
+  if (turn !== asked) return;
+  bench = answer;
+  await Promise.all(listeners.map(listener => listener(bench)));
+}
+
+const showSteps = changes(({ done, next, run, status, dry }) => {
+  const links = Object.keys(titles).filter(view => offers(view) && view !== "watch").map(view => {
+    const step = html("a", { href: link(view), class: view === next ? "next" : done.includes(view) ? "done" : "" }, titles[view]);
+    if (view === document.body.dataset.view) step.ariaCurrent = "page";
+    return step;
+  });
+  const standing = html("div", { class: "actions row" }, dry ? html("span", { id: "rehearsal" }, "Rehearsal") : "",
+    run ? html("a", { href: link("watch", run), "data-status": status, title: run }, statusLabel(status)) : "");
+  byId("steps").replaceChildren(...links, standing);
+  byId("steps").hidden = false;
+});
+
+if (offers("runs")) showSteps({ done: [] });
+if (offers("home")) {
+  onBench(({ steps, next, run, dry }) => showSteps({
+    done: steps.filter(step => step.done).map(step => step.view), next, dry, run: run?.dir, status: run && statusOf(run),
+  }));
+  repeat(refreshBench, 1000);
+}
+
+function chooseRed(on) {
+  document.documentElement.classList.toggle("red", on);
+  byId("red").ariaPressed = on;
+  document.cookie = `amoebarig-red=${on}; max-age=31536000; samesite=lax`;
+}
+chooseRed(document.cookie.includes("amoebarig-red=true"));
+byId("red").onclick = () => chooseRed(byId("red").ariaPressed !== "true");
