@@ -165,6 +165,9 @@ func (b *beam) veil(fog float64) rgb {
 
 // shine adds the light of the loaded slide to an exposure that it lit for a share of its time.
 func (b *beam) shine(e *exposure, share float32) {
+	if b.lit.Empty() {
+		return
+	}
 	size := b.camera.size
 	unit := share * float32(b.brightestBeam()) / (levels * levels)
 	left, top, right, bottom := float32(b.lit.Min.X-1), float32(b.lit.Min.Y-1), float32(b.lit.Max.X), float32(b.lit.Max.Y)

@@ -304,3 +304,21 @@ func TestOddSizesAndExtremeLensesAreDrawn(t *testing.T) {
 		}
 	}
 }
+
+// In this scene a camera pixel looks at the very corner of the projector's picture.
+func TestABlackPictureAfterALitOneAddsNoLight(t *testing.T) {
+	o := emulator.DefaultOpts()
+	o.Seed, o.Scene, o.Camera, o.Projector = 11, new(emulator.TypicalScene(11)), image.Pt(960, 720), image.Pt(800, 600)
+	rig := build(t, o)
+	brightness := func(picture image.Image) (sum float64) {
+		show(t, rig, picture)
+		for _, value := range settledFrame(t, rig).Pix {
+			sum += float64(value)
+		}
+		return sum
+	}
+	dark, lit := brightness(image.Black), brightness(image.White)
+	if after := brightness(image.NewRGBA(rig.Bounds())); math.Abs(after-dark) > (lit-dark)/100 {
+		t.Errorf("the picture's sum is %g in the dark, %g lit, and %g in the dark again", dark, lit, after)
+	}
+}
