@@ -5,6 +5,7 @@ package boot
 import (
 	"bytes"
 	"flag"
+	"fmt"
 	"image"
 	"image/draw"
 	"image/png"
@@ -148,6 +149,38 @@ func TestARunOutlivesAPowerCut(t *testing.T) {
 	m.await(mask, "8-mask-after-the-restart")
 	t.Log("\n" + m.shell("journalctl -u amoebarig@monday -o short-monotonic"))
 
-	m.shell("systemctl disable --now amoebarig@monday && amoebarig-as-service release && systemctl start getty@tty1")
-	m.await(text, "9-prompt-after-release")
+	m.shell("systemctl disable --now amoebarig@monday")
+	m.resumeFromTheBench()
+	m.shell("systemctl disable --now amoebarig-serve && amoebarig-as-service release && systemctl start getty@tty1")
+	m.await(text, "11-prompt-after-release")
+}
+
+// ask returns the bench's answer to a request, or "" if it gives none.
+func (m *machine) ask(request, body string) string {
+	m.t.Helper()
+	return m.shell(fmt.Sprintf(`(exec 3<>/dev/tcp/127.0.0.1/8642 && printf '%s HTTP/1.0\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s' >&3 && cat <&3; echo) 2>/dev/null`,
+		request, len(body), body))
+}
+
+// resumeFromTheBench carries the run on through the page's unit, and restarts that unit under it.
+func (m *machine) resumeFromTheBench() {
+	m.t.Helper()
+	says := func(phrase string) func() bool {
+		return func() bool { return strings.Contains(m.ask("GET /api/runs", ""), phrase) }
+	}
+	m.shell("echo AMOEBARIG_WEB_LISTEN=127.0.0.1:8642 >/etc/default/amoebarig && systemctl enable --now amoebarig-serve && systemctl restart getty@tty1")
+	m.until("the bench offers to resume the run", says(`"resumable":true`))
+	m.want("systemctl is-active getty@tty1 amoebarig-serve; true", "inactive active")
+	m.t.Log(m.ask("POST /api/resume", `{"run": "runs/monday"}`))
+	m.await(mask, "9-mask-from-the-bench")
+
+	m.shell("systemctl stop amoebarig-serve")
+	_, steps := m.record(1)
+	m.record(steps + 2)
+	m.await(mask, "10-mask-without-the-bench")
+	m.shell("systemctl start amoebarig-serve")
+	m.until("the bench shows the run going", says(`"live":true`))
+	m.t.Log(m.ask("POST /api/stop", ""))
+	m.until("the run has stopped", says("stopped from the live page"))
+	m.until("its program has ended", func() bool { return m.shell("grep -las 'resum[e]' /proc/[0-9]*/cmdline; true") == "" })
 }
