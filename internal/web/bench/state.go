@@ -21,7 +21,7 @@ import (
 	"github.com/amoebarig/amoebarig/internal/web/site"
 )
 
-// stateJSON is how far the bench has come. docs/reference/page.md describes it.
+// stateJSON is how far the bench has come.
 type stateJSON struct {
 	Name        string     `json:"name"`
 	Dry         bool       `json:"dry"`
