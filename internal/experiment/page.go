@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"path/filepath"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/command/wholefile"
 	"github.com/amoebarig/amoebarig/internal/settings"
@@ -14,7 +15,7 @@ import (
 // servePage offers the run to a bench, now or later, and starts the live page if
 // it is wanted and can be had. It returns what stops both.
 func (run *session) servePage(loop *feedback.Loop, rec *recorder) (stop func()) {
-	server, err := web.Open(web.Opts{Dir: run.dir, Controls: controls{loop}, Latest: rec.latestFrame})
+	server, err := web.Open(web.Opts{Dir: run.dir, Controls: controls{loop, run}, Latest: rec.latestFrame})
 	if err != nil {
 		run.report(feedback.EventWarning, "the run goes on without its live page: "+err.Error())
 		return func() {}
@@ -62,6 +63,11 @@ func addressOnBench(dir string) string {
 }
 
 // controls are the page's buttons.
-type controls struct{ *feedback.Loop }
+type controls struct {
+	*feedback.Loop
+	run *session
+}
+
+func (c controls) Teach(lesson *calibration.Lesson) error { return c.run.teach(lesson) }
 
 func (c controls) Stop() { c.Loop.Stop("stopped from the live page") }

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/model"
 )
@@ -31,6 +32,8 @@ func (r *liveRun) Note(text string) error {
 	r.Report(feedback.EventNote, text)
 	return nil
 }
+
+func (*liveRun) Teach(*calibration.Lesson) error { return nil }
 
 func (*liveRun) Frame(_ context.Context, after time.Time) (image.Image, time.Time, error) {
 	return greyFrame(10), after, nil

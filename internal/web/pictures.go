@@ -50,23 +50,28 @@ func (p *pictures) peek() numberedFrame {
 
 func (p *pictures) hold(f numberedFrame) { p.held.Store(&f) }
 
-// nearest returns the picture of a step, or else of the nearest step that has
-// one, in a run of so many steps. If none has, the error is fs.ErrNotExist.
-func (p *pictures) nearest(step, steps int) (picture, error) {
+// nearest returns what exactly makes of a step's frame, or else of that of the nearest step
+// that has one, in a run of so many steps. If none has, the error is fs.ErrNotExist.
+func nearest[T any](p *pictures, step, steps int, exactly func(step int) (T, error)) (T, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	found, err := p.exactly(step)
+	found, err := exactly(step)
 	// A running experiment may thin out a listed frame at any moment, hence the second try.
 	for try := 0; try < 2 && errors.Is(err, fs.ErrNotExist); try++ {
 		if try > 0 || p.listedAt != steps {
 			if p.saved, err = p.record.Frames(); err != nil {
-				return picture{}, err
+				return found, err
 			}
 			p.listedAt = steps
 		}
-		found, err = p.exactly(p.closestTo(step))
+		found, err = exactly(p.closestTo(step))
 	}
 	return found, err
+}
+
+// nearest gives the picture for the watch view.
+func (p *pictures) nearest(step, steps int) (picture, error) {
+	return nearest(p, step, steps, p.exactly)
 }
 
 // closestTo returns the step itself if there are no frames.

@@ -19,6 +19,7 @@ import (
 	"github.com/amoebarig/amoebarig/internal/command/usage"
 	"github.com/amoebarig/amoebarig/internal/web/page"
 	"github.com/amoebarig/amoebarig/internal/web/site"
+	"github.com/amoebarig/amoebarig/internal/web/teach"
 )
 
 // farewell is how long Close lets open pages fetch the end of the run.
@@ -30,6 +31,8 @@ type Controls interface {
 	Continue()
 	Stop()
 	Note(text string) error
+	// Teach has the next frame measured with a lesson, or untaught if it is nil.
+	Teach(*calibration.Lesson) error
 }
 
 // Opts says which run to serve, and where.
@@ -48,12 +51,14 @@ type Server struct {
 	http.Handler // the API
 
 	site     *site.Site // nil before Listen
+	dir      string
 	record   *record.Reader
 	cal      *calibration.Calibration
 	about    func() runJSON
 	monitor  *monitor
 	history  *history
 	pictures *pictures
+	stills   teach.Stills
 	rhythms  rhythms
 	streams  *streams
 	desk     *desk
@@ -89,7 +94,11 @@ func Open(o Opts) (*Server, error) {
 
 // Listen serves the page until Close. A wrong address is a usage error; a port that is taken is not.
 func (s *Server) Listen(address, token string) (err error) {
-	s.site, err = site.Start(site.Opts{Listen: address, Token: token, Page: page.With("watch"), API: s})
+	views := []string{"watch"}
+	if live, _ := s.desk.state(); live {
+		views = append(views, "teach")
+	}
+	s.site, err = site.Start(site.Opts{Listen: address, Token: token, Page: page.With(views...), API: s})
 	return err
 }
 
@@ -101,7 +110,7 @@ func newServer(reader *record.Reader, o Opts) (*Server, error) {
 	if cal.Cities() != reader.Info.ChipCities || len(cal.Lanes) != len(reader.Info.LaneNames()) {
 		return nil, usage.Errorf("the calibration in %s is not that of the run's chip: put the run's own calibration.json back", o.Dir)
 	}
-	s := &Server{record: reader, cal: cal, history: newHistory(reader), streams: newStreams(), farewell: farewell}
+	s := &Server{dir: o.Dir, record: reader, cal: cal, history: newHistory(reader), streams: newStreams(), farewell: farewell}
 	s.about = sync.OnceValue(func() runJSON { return describeRun(reader.Info, cal, o.Dir) })
 	s.close = sync.OnceValue(s.shutDown)
 	s.desk = &desk{controls: o.Controls}
@@ -118,12 +127,15 @@ func (s *Server) routes() http.Handler {
 	mux.HandleFunc("GET /api/steps/{step}", s.getStep)
 	mux.HandleFunc("GET /api/steps/{step}/frame", s.getFrame)
 	mux.HandleFunc("GET /api/steps/{step}/rhythm", s.getRhythm)
+	mux.HandleFunc("GET /api/steps/{step}/still", s.getStill)
+	mux.HandleFunc("POST /api/steps/{step}/marks", s.postMarks)
 	mux.HandleFunc("GET /api/history", s.getHistory)
 	mux.HandleFunc("GET /api/events", s.getEvents)
 	mux.HandleFunc("POST /api/pause", s.postPause)
 	mux.HandleFunc("POST /api/continue", s.postContinue)
 	mux.HandleFunc("POST /api/stop", s.postStop)
 	mux.HandleFunc("POST /api/note", s.postNote)
+	mux.HandleFunc("POST /api/lesson", s.postLesson)
 	return mux
 }
 

@@ -79,8 +79,11 @@ func TestARequestStaysInTheBenchsFolder(t *testing.T) {
 
 	for _, way := range []string{outside.dir, beside, "door", "runs/../" + beside} {
 		run := way + "/run"
-		for _, route := range []string{"run", "state", "steps/1/frame", "report", "export", "assay", "assay/plot"} {
+		for _, route := range []string{"run", "state", "steps/1/frame", "steps/1/still", "report", "export", "assay", "assay/plot"} {
 			s.want(http.StatusBadRequest, "GET api/"+route+"?run="+url.QueryEscape(run), "")
+		}
+		for route, body := range map[string]string{"steps/1/marks": "", "lesson": `{"forget": true}`, "calibration/lesson": `{"forget": true}`} {
+			s.want(http.StatusBadRequest, "POST api/"+route+"?run="+url.QueryEscape(run), body)
 		}
 		s.want(http.StatusBadRequest, "POST api/resume", fmt.Sprintf(`{"run": %q, "limit": "1m"}`, run))
 		s.want(http.StatusBadRequest, "POST api/start", fmt.Sprintf(`{"name": %q}`, way+"/new"))

@@ -19,10 +19,11 @@ import (
 	"github.com/amoebarig/amoebarig/internal/web/link"
 	"github.com/amoebarig/amoebarig/internal/web/shelf"
 	"github.com/amoebarig/amoebarig/internal/web/site"
+	"github.com/amoebarig/amoebarig/internal/web/teach"
 )
 
 // Views are those of the page that a Bench serves.
-var Views = []string{"home", "settings", "devices", "focus", "calibrate", "assay", "start", "watch", "runs"}
+var Views = []string{"home", "settings", "devices", "focus", "calibrate", "assay", "teach", "start", "watch", "runs"}
 
 // scratch is the folder for the commands' logs and the ticks on the page. It may be deleted.
 const scratch = ".serve"
@@ -48,6 +49,7 @@ type Bench struct {
 	url         atomic.Value // a string
 	calibration storedCalibration
 	focus       focus
+	stills      teach.Stills
 	job         atomic.Pointer[job] // the last
 
 	// turn is held while the rig is taken or the settings change.
@@ -90,6 +92,11 @@ func (b *Bench) routes() http.Handler {
 	}
 	mux.Handle("POST /api/calibrate", site.Order(b.calibrate))
 	mux.HandleFunc("GET /api/calibration/overlay", b.getOverlay)
+
+	mux.HandleFunc("POST /api/stills", b.postStill)
+	mux.HandleFunc("POST /api/stills/{still}/marks", b.postMarks)
+	mux.HandleFunc("GET /api/calibration/lesson", b.getLesson)
+	mux.Handle("POST /api/calibration/lesson", site.Order(b.keepLesson))
 
 	mux.Handle("POST /api/assay", site.Order(b.assay))
 	mux.Handle("POST /api/start", site.Order(b.start))

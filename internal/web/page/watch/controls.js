@@ -28,6 +28,12 @@ export class Controls {
     };
   }
 
+  // offerTeaching leads to the step on show.
+  offerTeaching(step) {
+    byId("teach").hidden = !offers("teach") || !step;
+    byId("teach").href = `${link("teach", runName())}&step=${step?.step}`;
+  }
+
   show(state) {
     const live = state.status === "running" || state.status === "paused";
     for (const id of ["pause", "stop", "note"]) byId(id).hidden = !live;
