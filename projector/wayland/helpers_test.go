@@ -1,12 +1,10 @@
 package wayland
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"image"
 	"image/color"
-	"io"
 	"os"
 	"os/exec"
 	"syscall"
@@ -41,24 +39,12 @@ func TestMain(m *testing.M) {
 	if err == nil {
 		err = fill(d, blue())
 	}
-	fmt.Println(err)
-	_, _ = io.Copy(io.Discard, os.Stdin)
+	devicetest.Linger(err)
 }
 
 func startLight(t *testing.T, o Opts) *exec.Cmd {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), os.Args[0], lightCommand, o.Display, o.Output)
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	_, err := cmd.StdinPipe()
-	devicetest.Must(t, err)
-	out, err := cmd.StdoutPipe()
-	devicetest.Must(t, err)
-	devicetest.Must(t, cmd.Start())
-	t.Cleanup(func() { _ = cmd.Wait() })
-	if line, _ := bufio.NewReader(out).ReadString('\n'); line != "<nil>\n" {
-		t.Fatalf("the program said %q", line)
-	}
-	return cmd
+	return devicetest.StartSelf(t, lightCommand, o.Display, o.Output)
 }
 
 func blue() image.Image { return image.NewUniform(color.RGBA{0, 0, 255, 255}) }

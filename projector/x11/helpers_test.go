@@ -1,16 +1,12 @@
 package x11
 
 import (
-	"bufio"
 	"bytes"
-	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
-	"io"
 	"os"
 	"os/exec"
-	"syscall"
 	"testing"
 	"time"
 
@@ -33,24 +29,12 @@ func TestMain(m *testing.M) {
 	if err == nil {
 		err = d.Draw(d.Bounds(), blue(), image.Point{})
 	}
-	fmt.Println(err)
-	_, _ = io.Copy(io.Discard, os.Stdin)
+	devicetest.Linger(err)
 }
 
 func startLight(t *testing.T, server *xvfb.Server) *exec.Cmd {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), os.Args[0], lightCommand, server.Display)
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	_, err := cmd.StdinPipe()
-	devicetest.Must(t, err)
-	out, err := cmd.StdoutPipe()
-	devicetest.Must(t, err)
-	devicetest.Must(t, cmd.Start())
-	t.Cleanup(func() { _ = cmd.Wait() })
-	if line, _ := bufio.NewReader(out).ReadString('\n'); line != "<nil>\n" {
-		t.Fatalf("the program said %q", line)
-	}
-	return cmd
+	return devicetest.StartSelf(t, lightCommand, server.Display)
 }
 
 func blue() image.Image { return image.NewUniform(color.RGBA{0, 0, 255, 255}) }
