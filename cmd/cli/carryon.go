@@ -23,18 +23,15 @@ import (
 // resumeLine returns the command that carries a run on as this sitting ran it, or "" if there is none.
 // Used are the sitting's settings.
 func resumeLine(cmd *cobra.Command, o experiment.Outcome, used *settings.Settings) string {
-	if o.Dir == "" || used == nil || o.Status == "" || o.Status == feedback.Solved {
+	if o.Dir == "" || used == nil || !canGoOn(o, used) {
 		return ""
 	}
 	// A sitting that ends before its first step counts none, although the record may have some.
 	ran := time.Duration(max(o.Steps, runlist.Read(o.Dir).Steps)) * used.Step
-	atLimit := o.Status != feedback.Failed && strings.Contains(o.Reason, "the time limit")
-	playedOut := !atLimit && (o.Status == feedback.Completed || o.Status == feedback.Timeout || strings.Contains(o.Reason, "recording is used up"))
-	isAssay := len(o.Info.Map.Cities) == 0 && used.Light.Rule != settings.RuleProgram && used.Light.Rule != settings.RuleProtocol
 	own := settingSources(cmd)
 	plain := settings.Sources{File: own.File}
 	s, err := settingsOfResume(o, plain)
-	if ran == 0 || playedOut || isAssay || err != nil {
+	if ran == 0 || err != nil {
 		return ""
 	}
 
@@ -42,7 +39,7 @@ func resumeLine(cmd *cobra.Command, o experiment.Outcome, used *settings.Setting
 	if own.File != "" {
 		words = append(words, "--config", shellPath(own.File))
 	}
-	if limit := used.Run.Limit; atLimit || (limit > 0 && ran >= limit) {
+	if limit := used.Run.Limit; isAtLimit(o) || (limit > 0 && ran >= limit) {
 		words = append(words, "--limit", timetext.Format(2*max(limit, ran)))
 	} else if limit != s.Run.Limit {
 		words = append(words, "--limit", timetext.Format(limit))
@@ -61,6 +58,18 @@ func resumeLine(cmd *cobra.Command, o experiment.Outcome, used *settings.Setting
 		}
 	}
 	return strings.Join(words, " ")
+}
+
+func isAtLimit(o experiment.Outcome) bool {
+	return o.Status != feedback.Failed && strings.Contains(o.Reason, "the time limit")
+}
+
+// canGoOn is false for a solved run, an assay, and a run whose patterns or frames are at their end.
+func canGoOn(o experiment.Outcome, used *settings.Settings) bool {
+	if len(o.Info.Map.Cities) == 0 && used.Light.Rule != settings.RuleProgram && used.Light.Rule != settings.RuleProtocol {
+		return false
+	}
+	return isAtLimit(o) || o.Status == feedback.Failed || (o.Status == feedback.Stopped && !strings.Contains(o.Reason, "recording is used up"))
 }
 
 // settingsOfResume returns the settings that resume takes from the run and from those sources.
