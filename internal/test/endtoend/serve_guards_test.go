@@ -1,6 +1,7 @@
 package endtoend
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"net/http"
@@ -69,7 +70,7 @@ func TestARequestStaysInTheBenchsFolder(t *testing.T) {
 	outside.run(0, "series", "plan", "--runs=1", "--dry")
 	beside, err := filepath.Rel(l.dir, outside.dir)
 	must(t, err)
-	for _, name := range []string{"door", "runs", "maps"} {
+	for _, name := range []string{"door", "runs", "maps", "lanes"} {
 		must(t, os.Symlink(outside.dir, l.path(name)))
 	}
 	must(t, os.Symlink(outside.path("run"), l.path("alias")))
@@ -92,6 +93,12 @@ func TestARequestStaysInTheBenchsFolder(t *testing.T) {
 		s.want(http.StatusBadRequest, "POST api/map?name="+url.QueryEscape(way+"/new.csv"), "city,x,y\na,0,0\nb,1,0\nc,0,1\n")
 	}
 	s.want(http.StatusBadRequest, "GET api/state?run=alias", "")
+	var still struct{ ID int64 }
+	must(t, json.Unmarshal([]byte(s.want(http.StatusOK, "POST api/stills", "")), &still))
+	const lane = `{"lanes": [{"name": "a", "outline": [[9, 9], [9, 99], [29, 99]], "root": [9, 9]}]}`
+	if answer := s.want(http.StatusBadRequest, fmt.Sprintf("POST api/stills/%d/lanes/save", still.ID), lane); !strings.Contains(answer, "leads out") {
+		t.Errorf("saving lanes through a link: %s", answer)
+	}
 	s.want(http.StatusBadRequest, "POST api/start", "")
 	for _, route := range []string{"runs", "series"} {
 		if got, want := strings.TrimSpace(s.want(http.StatusOK, "GET api/"+route, "")), `{"`+route+`":[]}`; got != want {

@@ -23,7 +23,7 @@ import (
 )
 
 // Views are those of the page that a Bench serves.
-var Views = []string{"home", "settings", "devices", "focus", "calibrate", "assay", "teach", "start", "watch", "runs"}
+var Views = []string{"home", "settings", "devices", "focus", "calibrate", "lanes", "assay", "teach", "start", "watch", "runs"}
 
 // scratch is the folder for the commands' logs and the ticks on the page. It may be deleted.
 const scratch = ".serve"
@@ -97,6 +97,10 @@ func (b *Bench) routes() http.Handler {
 	mux.HandleFunc("POST /api/stills/{still}/marks", b.postMarks)
 	mux.HandleFunc("GET /api/calibration/lesson", b.getLesson)
 	mux.Handle("POST /api/calibration/lesson", site.Order(b.keepLesson))
+	mux.HandleFunc("GET /api/lanes", b.getLanes)
+	mux.HandleFunc("POST /api/stills/{still}/lanes", b.postLanes)
+	mux.Handle("POST /api/stills/{still}/lanes/save", site.Order(b.saveLanes))
+	mux.Handle("POST /api/lanes/radial", site.Order(b.chooseRadial))
 
 	mux.Handle("POST /api/assay", site.Order(b.assay))
 	mux.Handle("POST /api/start", site.Order(b.start))

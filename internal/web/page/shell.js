@@ -41,10 +41,13 @@ export async function refreshBench() {
   await Promise.all(listeners.map(listener => listener(bench)));
 }
 
+// Drawing lanes is part of calibrating.
+const current = document.body.dataset.view === "lanes" ? "calibrate" : document.body.dataset.view;
+
 const showSteps = changes(({ done, next, run, status, dry }) => {
   const links = Object.keys(titles).filter(view => offers(view) && view !== "watch").map(view => {
     const step = html("a", { href: link(view), class: view === next ? "next" : done.includes(view) ? "done" : "" }, titles[view]);
-    if (view === document.body.dataset.view) step.ariaCurrent = "page";
+    if (view === current) step.ariaCurrent = "page";
     return step;
   });
   const standing = html("div", { class: "actions row" }, dry ? html("span", { id: "rehearsal" }, "Rehearsal") : "",

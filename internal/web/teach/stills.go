@@ -17,7 +17,7 @@ import (
 const heldStills = 4
 
 // ErrGone is for a picture that is neither held nor stored.
-const ErrGone = site.Conflict("the program no longer has this picture: choose another, and paint on that")
+const ErrGone = site.Conflict("the program no longer has this picture: choose or take another")
 
 // Still is a frame that never changes, with the bounds that it has in the camera's picture.
 type Still struct {

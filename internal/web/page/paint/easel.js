@@ -172,6 +172,12 @@ export class Drawing {
     this.takeUp();
   }
 
+  // begin starts from some items, which cannot be undone.
+  begin(items) {
+    this.#states = [items];
+    this.takeUp();
+  }
+
   // takeUp gives the buttons to this drawing.
   takeUp() {
     byId("undo").disabled = this.#states.length === 1;
