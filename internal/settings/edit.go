@@ -40,14 +40,14 @@ func Edit(from Sources, file string, values map[string]string) error {
 	return wholefile.WriteBytes(file, from.draft)
 }
 
-// Value returns a key's value as it would be written in s.File, secret or not, and its help.
-// Both are empty for an unknown key.
-func (s *Settings) Value(key string) (text, help string) {
+// Value returns a key's value as it would be written in s.File, secret or not.
+// It is empty for an unknown key.
+func (s *Settings) Value(key string) string {
 	k, err := s.key(key)
 	if err != nil {
-		return "", ""
+		return ""
 	}
-	text = k.value.get()
+	text := k.value.get()
 	if here, err := os.Getwd(); err == nil && s.File != "" {
 		text, _ = meaning(key, text, here) // A flag's path starts there.
 		dir := filepath.Dir(s.File)
@@ -56,7 +56,7 @@ func (s *Settings) Value(key string) (text, help string) {
 			text = relative
 		}
 	}
-	return text, k.help
+	return text
 }
 
 func (s *Settings) key(name string) (key, error) {
@@ -143,7 +143,7 @@ func checkInForce(from Sources, values map[string]string) error {
 	var errs []error
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if origin, overridden := l.origin[name]; overridden {
-			text, _ := s.Value(name)
+			text := s.Value(name)
 			inForce, _ := meaning(name, text, filepath.Dir(s.File))
 			if wanted, _ := meaning(name, values[name], filepath.Dir(s.File)); wanted != inForce {
 				errs = append(errs, fmt.Errorf("%s is set by %s, which wins over %s: start the program without it, and save again", name, origin, from.File))

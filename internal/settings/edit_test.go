@@ -106,10 +106,10 @@ func TestEveryValueCanBeSavedAsItIsShown(t *testing.T) {
 	from := Sources{File: file, Set: []string{"step=3s", "chip.lanes=here.json"}}
 	s, shown := mustLoad(t, from), map[string]string{}
 	for _, name := range keyNames() {
-		shown[name], _ = s.Value(name)
+		shown[name] = s.Value(name)
 	}
-	if text, help := s.Value("map"); text != "cities.csv" || !strings.Contains(help, "TSPLIB") {
-		t.Errorf("map is %q: %s", text, help)
+	if text := s.Value("map"); text != "cities.csv" {
+		t.Errorf("map is %q", text)
 	}
 	if err := Edit(from, file, shown); err != nil {
 		t.Fatal(err)

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"math"
 	"path/filepath"
 	"time"
@@ -23,6 +24,7 @@ type runJSON struct {
 	Period    float64      `json:"period"`
 	Dry       bool         `json:"dry"`
 	Control   string       `json:"control"`
+	Rule      string       `json:"rule"`
 	Full      float64      `json:"full"`
 	Lanes     []string     `json:"lanes"`
 	Cities    []string     `json:"cities"`
@@ -133,7 +135,7 @@ func describeRun(info record.Info, cal *calibration.Calibration, dir string) run
 	crop := cal.Crop()
 	run := runJSON{
 		Name: filepath.Base(dir), Program: info.Program, Started: info.Started, Period: info.Period.Seconds(),
-		Dry: info.Dry, Control: info.Control, Full: info.Full, Analysed: origin.IsRecording(info),
+		Dry: info.Dry, Control: info.Control, Rule: cmp.Or(info.Rule, "paper"), Full: info.Full, Analysed: origin.IsRecording(info),
 		Cities: info.Map.Cities, Distances: info.Map.Distances,
 		Crop:      cropJSON{crop.Min.X, crop.Min.Y, crop.Dx(), crop.Dy()},
 		DriftUnit: "mm",

@@ -30,8 +30,7 @@ func (k *knobs) list() (controls []rig.Knob, unsaved bool) {
 func (k *knobs) changes(controls []rig.Knob) map[string]string {
 	values := map[string]string{}
 	for _, c := range controls {
-		text, _ := k.saved.Value(c.Setting)
-		if saved, err := strconv.ParseFloat(text, 64); err != nil || saved != c.Value {
+		if saved, err := strconv.ParseFloat(k.saved.Value(c.Setting), 64); err != nil || saved != c.Value {
 			values[c.Setting] = strconv.FormatFloat(c.Value, 'f', -1, 64)
 		}
 	}

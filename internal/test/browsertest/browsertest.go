@@ -214,3 +214,11 @@ func (p *Page) Follow(selector string) {
 		}
 	}
 }
+
+// Type waits until a field is visible, and types over what it holds.
+func (p *Page) Type(selector, keys string) {
+	p.t.Helper()
+	p.Wait(fmt.Sprintf("document.querySelector(%q)?.checkVisibility()", selector))
+	Eval[bool](p, fmt.Sprintf("(field => (field.focus(), field.select?.(), true))(document.querySelector(%q))", selector))
+	p.Do(chromedp.KeyEvent(keys))
+}

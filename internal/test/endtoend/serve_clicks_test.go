@@ -2,9 +2,14 @@ package endtoend
 
 import (
 	"image"
+	"net/http"
 	"os"
+	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/chromedp/chromedp"
 
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/internal/test/browsertest"
@@ -110,4 +115,65 @@ func TestFromAnEmptyFolderToAReportByClicks(t *testing.T) {
 	if _, err := os.Stat(l.path("calibration-previous.json")); err != nil {
 		t.Error("the fresh chip was not looked at: ", err)
 	}
+}
+
+func TestARehearsalsFormsWork(t *testing.T) {
+	l := benchLab(t, "AMOEBARIG_EMULATOR_DELTA_IN=0.05")
+	s := l.serve("--dry")
+	s.want(http.StatusNoContent, "POST api/init", "")
+	settingsHold := func(text string) {
+		t.Helper()
+		if file := contents(t, l.path("rig.yaml"))[l.path("rig.yaml")]; !strings.Contains(file, text) {
+			t.Errorf("want %q in\n%s", text, file)
+		}
+	}
+	p := browsertest.Open(t, s.url+"?view=settings")
+	p.ExpectCutOff()
+	p.WaitForText("#cities", "Log")
+	const towns = "city,x,y\n<b>Ash</b>,0,0\nBox,9,7\nElm,9,0\nYew,0,7\nFir,4,11\n"
+	file := filepath.Join(t.TempDir(), "towns.csv")
+	must(t, os.WriteFile(file, []byte(towns), 0o600))
+	p.Do(chromedp.SetUploadFiles(chromedp.CSS("#upload"), []string{file}))
+	p.WaitForText("#cities", "<b>Ash</b>, Box")
+	p.Type(`[name="run.limit"]`, "2d")
+	p.Click("#save")
+	p.WaitForText("#saved", "Saved")
+	settingsHold("limit: 2d")
+
+	p.Follow(`#steps [href$="focus"]`)
+	p.WaitForText("#brightness.good", "The highlights reach")
+	p.Type(`#knobs [aria-label="exposure"]`, "400\t")
+	p.WaitForText("#brightness.bad", "Too bright")
+	p.Look("focus-too-bright")
+	p.Type(`#knobs [aria-label="exposure"]`, "90\t")
+	p.WaitForText("#brightness.good", "The highlights reach")
+	p.Follow("#focused")
+	settingsHold("\n  exposure: 90 ")
+	settingsHold("#exposure: auto") // the real camera's
+
+	p.Follow(`#steps [href$="start"]`)
+	p.Type(`#plan [name="name"]`, "trial")
+	p.Type(`#plan [name="runs"]`, "2")
+	p.Click("#plan button")
+	p.WaitForText("#series", "0 of 4 runs are done")
+	p.Wait(`!document.querySelector("#series button").disabled`)
+	p.Look("start-series")
+	p.Type(`#advance [name="speed"]`, "as")
+	p.Follow("#series button")
+	p.WaitForText("#status", "Tour found")
+	p.Follow(`#steps [href$="home"]`)
+	p.WaitForText("#run-status", "Tour found")
+	p.Look("home-tour")
+
+	// view shows the same folder, and can do nothing to it.
+	s.untilBench("the program had ended", func(b benchState) bool { return b.Busy == "" })
+	viewer := l.start("view", "runs")
+	viewer.untilLogged("Open that address")
+	only := served{viewer, strings.TrimSpace(viewer.out())}
+	only.want(http.StatusNotFound, "POST api/start", "")
+	only.want(http.StatusConflict, "POST api/stop", "")
+	p.Do(chromedp.Navigate(only.url))
+	p.WaitForText("#runs", "trial/dry/001-")
+	p.Follow("#runs .watch")
+	p.WaitForText("#outcome", "<b>Ash</b>")
 }

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"sync"
@@ -36,7 +37,7 @@ func (b *Bench) openFocus(r *http.Request, o struct {
 		}
 		// The seed is that of `calibrate --dry`.
 		wiring := rig.Opts{Dry: b.opts.Dry, Seed: 1, Camera: b.opts.Camera, Notify: b.opts.Warn}
-		view, err := align.Open(r.Context(), s, align.Opts{Opts: wiring, CameraOnly: o.CameraOnly, From: b.opts.From})
+		view, err := align.Open(context.WithoutCancel(r.Context()), s, align.Opts{Opts: wiring, CameraOnly: o.CameraOnly, From: b.opts.From})
 		if err != nil {
 			return err
 		}

@@ -21,6 +21,7 @@ import (
 	"github.com/amoebarig/amoebarig/internal/mapfile"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/setup/chipfile"
+	"github.com/amoebarig/amoebarig/internal/timetext"
 	"github.com/amoebarig/amoebarig/internal/web/site"
 	"github.com/amoebarig/amoebarig/model"
 )
@@ -82,7 +83,6 @@ func (b *Bench) edit(values map[string]string) error {
 
 type settingsJSON struct {
 	Values map[string]string `json:"values"`
-	Help   map[string]string `json:"help"`
 	Camera string            `json:"camera"`
 	Cities []string          `json:"cities"`
 }
@@ -93,10 +93,11 @@ func (b *Bench) getSettings(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	m, _ := readMap(s.Map, s) // The bench's state says what is wrong with it.
-	shown := settingsJSON{map[string]string{}, map[string]string{}, camera.Redact(s.Camera.Source), append([]string{}, m.Cities...)}
+	shown := settingsJSON{map[string]string{}, camera.Redact(s.Camera.Source), append([]string{}, m.Cities...)}
 	for _, key := range editable {
-		shown.Values[key], shown.Help[key] = s.Value(key)
+		shown.Values[key] = s.Value(key)
 	}
+	shown.Values["step"], shown.Values["run.limit"] = timetext.Format(s.Step), timetext.Format(s.Run.Limit)
 	site.Reply(w, shown)
 }
 

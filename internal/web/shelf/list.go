@@ -17,7 +17,7 @@ import (
 
 const (
 	// A list is used for restRatio times as long as it took to make, so that a large folder cannot keep a core busy.
-	restRatio = 20
+	restRatio = 5
 	// setUpTime is how long a new run may take from making its record to answering.
 	setUpTime = 5 * time.Second
 )

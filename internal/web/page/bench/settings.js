@@ -9,7 +9,7 @@ let stored = {};
 
 async function load() {
   // If the file cannot be read, the step's note says why.
-  const { values, help, cities } = await get("settings").catch(() => ({}));
+  const { values, cities } = await get("settings").catch(() => ({}));
   form.hidden = !values;
   if (!values) return;
   stored = values;
@@ -18,7 +18,6 @@ async function load() {
     const value = values[field.name];
     if (field.options && ![...field.options].some(option => option.value === value)) field.add(new Option(value));
     field.value = value;
-    if (!field.nextElementSibling) field.after(html("span", { class: "hint" }, field.options ? "" : help[field.name]));
   }
 }
 

@@ -21,7 +21,7 @@ export class View {
     const [x, y] = (this.#clicked ?? lanes[0]?.tip ?? [width / 2, height / 2]).map(Math.round);
     const [picture, detail] = await Promise.all([fetchPicture("picture"), fetchPicture(`detail?x=${x}&y=${y}`)]);
 
-    const lettering = width / 80;
+    const lettering = 12 * width / this.#overlay.clientWidth;
     setAttributes(this.#overlay, { viewBox: `0 0 ${width} ${height}`, "font-size": lettering });
     setAttributes(byId("loupe"), { x: x - detail.width / 2, y: y - detail.height / 2, width: detail.width, height: detail.height });
     paint(document.querySelector("#camera canvas"), picture);

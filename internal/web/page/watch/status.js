@@ -1,7 +1,7 @@
 // The masthead and the banners: which run this is, and how it stands.
 import { byId, html, say } from "/assets/dom.js";
 import { againstShortest, counted, dateAndTime, duration, fixed, rounded, sentence, statusLabel } from "/assets/format.js";
-import { offers } from "/shell.js";
+import { link, offers } from "/shell.js";
 
 export function showAbout(run) {
   say(byId("name"), run.name);
@@ -18,6 +18,7 @@ export function showState(state, run) {
   if (status === "unfinished" && offers("start") && !run.analysed) status = "cut";
   showStatus(status, run);
   const banner = byId("outcome"), words = explain(status, state, run);
+  if (run.rule === "assay" && offers("assay") && ["completed", "stopped"].includes(status)) words.push(". ", html("a", { href: link("assay") }, "See its verdict"));
   banner.dataset.status = status;
   banner.classList.toggle("tour", Boolean(state.tour));
   banner.hidden = words.length === 0;
