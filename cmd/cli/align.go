@@ -28,6 +28,9 @@ on the projector. Use it before calibrate. Ctrl-C ends it, with the projector bl
 			}
 			wiring.Notify = func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "warning:", message) }
 			view, err := align.Open(cmd.Context(), s, align.Opts{Opts: wiring, CameraOnly: cameraOnly, From: settingSources(cmd)})
+			if !wiring.Dry && lab.Camera == nil {
+				err = blameFolder(err, s, "camera.source")
+			}
 			if err != nil {
 				return err
 			}

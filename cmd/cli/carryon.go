@@ -66,7 +66,7 @@ func isAtLimit(o experiment.Outcome) bool {
 
 // canGoOn is false for a solved run, an assay, and a run whose patterns or frames are at their end.
 func canGoOn(o experiment.Outcome, used *settings.Settings) bool {
-	if len(o.Info.Map.Cities) == 0 && used.Light.Rule != settings.RuleProgram && used.Light.Rule != settings.RuleProtocol {
+	if len(o.Info.Map.Cities) == 0 && used.NeedsMap() {
 		return false
 	}
 	return isAtLimit(o) || o.Status == feedback.Failed || (o.Status == feedback.Stopped && !strings.Contains(o.Reason, "recording is used up"))

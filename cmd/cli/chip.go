@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 	"periph.io/x/conn/v3/physic"
 
+	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/internal/command/usage"
 	"github.com/amoebarig/amoebarig/internal/command/wholefile"
 	"github.com/amoebarig/amoebarig/internal/setup/chipfile"
@@ -21,7 +22,7 @@ type chipResult struct {
 
 func chipCommand() *cobra.Command {
 	var out string
-	plate := chipfile.Plate{Margin: 5 * physic.MilliMetre, Thickness: 500 * physic.MicroMetre}
+	plate := chipfile.Usual(calibration.Chip{})
 	cmd := &cobra.Command{
 		Use:   "chip --out FILE",
 		Short: "Draw the chip for a laser cutter, a photomask or a 3D printer",

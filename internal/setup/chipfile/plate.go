@@ -23,6 +23,11 @@ type Plate struct {
 	Thickness physic.Distance // which only STL has
 }
 
+// Usual returns a chip's plate with the default margin and thickness.
+func Usual(chip calibration.Chip) Plate {
+	return Plate{Chip: chip, Margin: 5 * physic.MilliMetre, Thickness: 500 * physic.MicroMetre}
+}
+
 // Encode returns the plate in the format that the extension of a file's name asks for.
 func (p Plate) Encode(name string) ([]byte, error) {
 	if err := p.validate(); err != nil {
