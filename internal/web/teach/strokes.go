@@ -43,7 +43,7 @@ func marksOf(strokes []stroke, bounds image.Rectangle) (marks calibration.Marks,
 			last := s.Points[max(i-1, 0)]
 			from, to := calibration.Point{X: last[0], Y: last[1]}, calibration.Point{X: xy[0], Y: xy[1]}
 			dabs := max(math.Ceil(2*to.Sub(from).Length()/s.Radius), 1)
-			if paint += dabs * math.Pow(2*s.Radius+1, 2); paint > mostPaint {
+			if paint += dabs * (2*s.Radius + 1) * (2*s.Radius + 1); paint > mostPaint {
 				return marks, tooMuch
 			}
 			for k := 1.0; k <= dabs; k++ {
