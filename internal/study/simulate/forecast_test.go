@@ -47,12 +47,16 @@ func TestNoNumberOfRunsShowsWhatIsNotThere(t *testing.T) {
 	}
 }
 
-func TestOnARectangleOnlyThePapersRuleMeetsDeadEnds(t *testing.T) {
+func rectangle() model.Map {
 	d := math.Hypot(9, 7)
-	s := ChipStudy(model.Map{
+	return model.Map{
 		Cities:    []string{"A", "B", "C", "D"},
 		Distances: [][]float64{{0, 9, d, 7}, {9, 0, 7, d}, {d, 7, 0, 9}, {7, d, 9, 0}},
-	})
+	}
+}
+
+func TestOnARectangleOnlyThePapersRuleMeetsDeadEnds(t *testing.T) {
+	s := ChipStudy(rectangle())
 	s.Trials, s.MaxSteps = 200, 1000
 	for i, trial := range run(t, s) {
 		if trial.DeadEnd != (trial.Tour == nil) {
@@ -68,7 +72,7 @@ func TestOnARectangleOnlyThePapersRuleMeetsDeadEnds(t *testing.T) {
 	if err != nil || soft.DeadEnds != 0 || soft.RunsASide == nil || *soft.RunsASide > 10 {
 		t.Errorf("soft assignment: %+v, %v", soft, err)
 	}
-	if want := 32 / ((32 + 2*d) * 2 / 3); math.Abs(*soft.ShortestRatio-want) > 1e-12 {
+	if want := 32 / ((32 + 2*math.Hypot(9, 7)) * 2 / 3); math.Abs(*soft.ShortestRatio-want) > 1e-12 {
 		t.Errorf("the shortest tour's ratio is %g, want %g", *soft.ShortestRatio, want)
 	}
 }

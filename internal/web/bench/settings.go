@@ -37,7 +37,7 @@ var editable = []string{
 // plainValue holds for every value of those settings, and for no path or URL.
 var plainValue = regexp.MustCompile(`^[\pL\pN #.,_-]{0,40}$`)
 
-// firstMap is examples/maps/five.csv, on which no simulation has met a dead end.
+// firstMap is examples/maps/five.csv, on which every simulated experiment has found a tour.
 const firstMap = `from,to,distance
 Log,Stump,12
 Log,Moss,31
