@@ -46,7 +46,8 @@ func emulateCommand() *cobra.Command {
 		Short: "Serve a stand-in rig to practise on, behind an X display and a stream URL",
 		Long: `Starts an X display as the projector, and serves the emulated chip as an MJPEG
 stream on loopback, lit by what is really on that display. Other commands use the
-two as they would a real rig. It serves until Ctrl-C.
+two as they would a real rig. It serves until Ctrl-C. The closest rehearsal of an
+experiment is "amoebarig serve" in the folder that it prints.
 
 The organism stays in the hub until a run or resume connects to the display, and
 rests when that ends. Each new calibrate or run finds a fresh chip. The chip, the
@@ -148,6 +149,10 @@ projector.display:  %s
 This folder has those settings and a map of %d cities. In another terminal:
 
   cd '%s'
+  amoebarig serve
+
+Or, without a browser:
+
   amoebarig doctor
   amoebarig calibrate
   amoebarig run

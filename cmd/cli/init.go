@@ -18,7 +18,7 @@ func initCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [DIR]",
 		Short: "Write a commented rig.yaml and a sample map",
-		Long:  "Writes a commented rig.yaml and a sample map. It picks the projector driver that\nsuits this computer's desktop, and overwrites nothing.",
+		Long:  "Writes a commented rig.yaml and a sample map. It picks the projector driver that\nsuits this computer's desktop, and overwrites nothing. `amoebarig serve` leads\nthrough this and all later steps in a browser.",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			dir := append(args, ".")[0]
@@ -41,7 +41,7 @@ func initCommand() *cobra.Command {
 				return printJSON(cmd, map[string]string{"config": config, "map": cities})
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s, with the map %s and the projector driver %s.\nIn that folder, rehearse with `amoebarig run --dry`, "+
-				"or name your devices in the file and try them with `amoebarig doctor`.\n", config, cities, projector.Driver)
+				"or name your devices in the file and try them with `amoebarig doctor`.\n`amoebarig serve` leads through the steps in a browser.\n", config, cities, projector.Driver)
 			return nil
 		},
 	}
