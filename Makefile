@@ -7,12 +7,13 @@ RUN_PACKAGES   := xvfb gstreamer1.0-plugins-base gstreamer1.0-plugins-good
 TEST_PACKAGES  := x11-xserver-utils chromium fonts-dejavu-core librsvg2-bin python3-ezdxf python3-numpy admesh ffmpeg \
                   sway grim weston xwayland
 BENCH_PACKAGES := python3-numpy libopenblas0-pthread
+PICTURE_PACKAGES := chromium fonts-dejavu-core ffmpeg
 
 LINT_VERSION := v2.15.0
 LINT         := bin/golangci-lint-$(LINT_VERSION)
 COMMIT       := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 
-.PHONY: build demo test lint test-devices dry-runs kills accuracy bench package test-package test-packages test-boot clean
+.PHONY: build demo test lint test-devices dry-runs kills accuracy bench pictures package test-package test-packages test-boot clean
 
 build: ## bin/amoebarig
 	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES)
@@ -59,6 +60,10 @@ bench: ## the figures of docs/background/performance.md; wants a quiet machine
 	@.ci/install $(BUILD_PACKAGES) $(RUN_PACKAGES) $(BENCH_PACKAGES)
 	go test -p 1 -timeout 2h -run '^$$' -bench . ./internal/test/benchmarks/... ./internal/test/endtoend
 	go test -timeout 2h -run '^$$' -bench . -tags matprofile ./internal/experiment
+
+pictures: build ## the manual's screenshots and its animation, in docs/img; takes five minutes
+	@.ci/install $(PICTURE_PACKAGES)
+	go test ./internal/test/pictures -count 1 -timeout 30m -program '$(CURDIR)/bin/amoebarig'
 
 package: ## dist/amoebarig_*.deb; for another computer with SUITE=bookworm|trixie and ARCH=amd64|arm64
 	@.ci/install $(BUILD_PACKAGES) dpkg-dev git
