@@ -108,8 +108,11 @@ func (j *judge) describe(tour model.Tour) string {
 	return strings.Join(names, " → ")
 }
 
-// stuck is true once for each dead end: as many lanes as a tour takes are full and
-// dark, all others are lit, and yet they spell no tour. The paper's rule allows
+// withdrawn is the occupancy below which a branch has no bearing on the paper's rule.
+const withdrawn = 0.25
+
+// stuck is true once for each dead end: as many lanes as a tour takes, or one fewer,
+// are full and dark, all others are lit, and yet they spell no tour. The paper's rule allows
 // that, since a single rival costs just less than its limit.
 func (j *judge) stuck(s Step) bool {
 	if s.State != Measured || !j.ruled {
@@ -117,10 +120,14 @@ func (j *judge) stuck(s Step) bool {
 	}
 	n, chip := len(j.opts.Map.Cities), j.opts.ChipCities
 	lit := mapLanes(s.Lit, n, chip)
-	settled := slices.EqualFunc(mapLanes(s.X, n, chip), lit, func(x float64, on bool) bool { return on != (x >= j.opts.Full) })
 	_, spelled := lit.Tour()
-	dark := len(slices.DeleteFunc(lit, func(on bool) bool { return on }))
-	if spelled || !settled || dark < n {
+	dark := len(slices.DeleteFunc(slices.Clone(lit), func(on bool) bool { return on }))
+	longestLit := j.opts.Full
+	if dark < n { // A branch that still retreats may yet free a lane for the city that is left out.
+		longestLit = min(withdrawn, longestLit)
+	}
+	settled := slices.EqualFunc(mapLanes(s.X, n, chip), lit, func(x float64, on bool) bool { return on && x < longestLit || !on && x >= j.opts.Full })
+	if spelled || !settled || dark < n-1 {
 		j.deadEnd = 0
 		return false
 	}

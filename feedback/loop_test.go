@@ -66,12 +66,16 @@ func TestADeadEndIsAnnouncedOnce(t *testing.T) {
 	}
 	growing := full(1, 7, 9, 15)
 	growing[0] = 0.7
+	retreating := full(1, 7, 9)
+	retreating[15] = 0.4
 	for name, c := range map[string]struct {
 		x      model.Occupancy
 		script func(int) (model.Pattern, bool)
 		want   []moment
 	}{
 		"two cities in each of two places": {x: full(1, 7, 9, 15), want: []moment{{50, feedback.EventAlarm}}},
+		"one city is left out":             {x: full(1, 7, 9), want: []moment{{50, feedback.EventAlarm}}},
+		"its branch still retreats":        {x: retreating},
 		"a dark lane still grows":          {x: growing},
 		"too few lanes are full":           {x: full(1, 7)},
 		"a tour that has yet to hold":      {x: full(0, 5, 10, 15)},

@@ -173,18 +173,22 @@ func (s Study) trial(ctx context.Context, number int) (Trial, error) {
 	return t, nil
 }
 
-// standsStill reports whether the dark lanes are the full ones, and enough for a tour.
+// standsStill reports whether the dark lanes are the full ones, as a run's alarm does. If they
+// are one too few for a tour, the lit branches must be too short to bear on the rule.
 func standsStill(x model.Occupancy, lit model.Pattern, full float64, cities int) bool {
-	dark := 0
+	const withdrawn = 0.25
+	dark, longestLit := 0, 0.0
 	for lane, on := range lit {
-		if on == (x[lane] >= full) {
+		switch {
+		case on == (x[lane] >= full):
 			return false
-		}
-		if !on {
+		case on:
+			longestLit = max(longestLit, x[lane])
+		default:
 			dark++
 		}
 	}
-	return dark >= cities
+	return dark >= cities || dark == cities-1 && longestLit < withdrawn
 }
 
 // routeRatio is R_calc/R_est. For its random maps the paper takes R_est = 100 n.
