@@ -49,9 +49,9 @@ stream on loopback, lit by what is really on that display. Other commands use th
 two as they would a real rig. It serves until Ctrl-C. The closest rehearsal of an
 experiment is "amoebarig serve" in the folder that it prints.
 
-The organism stays in the hub until a run or resume connects to the display, and
-rests when that ends. Each new calibrate or run finds a fresh chip. The chip, the
-organism, the lamp and the camera are those of the settings. With emulator.filter
+The organism stays in the hub until a run or an assay connects to the display, and
+rests when that ends. Each new calibrate, assay or run finds a fresh chip. The chip,
+the organism, the lamp and the camera are those of the settings. With emulator.filter
 the camera's filter comes off for calibrate, and is on for calibrate --empty.
 
 ` + emulator.FaultHelp() + `A stream can show those from camera-lost to lamp-stuck.`,

@@ -54,7 +54,7 @@ func (c *clients) controller() program {
 	for _, pid := range c.pids() {
 		line, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid)) // A process that has ended has none.
 		args := strings.Split(strings.TrimSuffix(string(line), "\x00"), "\x00")
-		if command := c.command(args[1:]); slices.Contains([]string{"calibrate", "calibrate --empty", "run", "resume"}, command) {
+		if command := c.command(args[1:]); slices.Contains([]string{"calibrate", "calibrate --empty", "run", "assay", "series", "resume"}, command) {
 			return program{pid, command}
 		}
 	}

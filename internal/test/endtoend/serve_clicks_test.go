@@ -71,6 +71,7 @@ func TestFromAnEmptyFolderToAReportByClicks(t *testing.T) {
 	p.Follow("#onward")
 	p.Follow("#assay button")
 	p.WaitForText("#camera-caption", "stimulus off")
+	s.until("the stand-in's organism grew", func() bool { return strings.Contains(rig.server.log(), "the organism is growing") })
 	stop()
 	p.Follow(`#steps [href$="assay"]`)
 	p.WaitForText("#standing", "Cannot tell")

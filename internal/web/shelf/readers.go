@@ -22,28 +22,25 @@ func (s *Shelf) passToRun(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	if place := link.At(link.Run, dir); s.opts.Live && place.Taken() {
-		relay(w, r, place)
+	fromFolder := func(w http.ResponseWriter, r *http.Request, _ error) {
+		if run, err := s.readers.take(dir); site.Succeeded(w, err) {
+			defer s.readers.giveBack(run)
+			run.ServeHTTP(w, r)
+		}
+	}
+	place := link.At(link.Run, dir)
+	if !s.opts.Live || !place.Taken() {
+		fromFolder(w, r, nil)
 		return
 	}
-	run, err := s.readers.take(dir)
-	if site.Succeeded(w, err) {
-		defer s.readers.giveBack(run)
-		run.ServeHTTP(w, r)
-	}
-}
-
-// relay lets the run's own program answer.
-func relay(w http.ResponseWriter, r *http.Request, place link.Place) {
+	// The run's own program answers, unless it ends first.
 	proxy := httputil.ReverseProxy{
 		Transport: place,
 		Rewrite: func(p *httputil.ProxyRequest) {
 			p.Out.URL.Scheme, p.Out.URL.Host = "http", "link"
 		},
-		ErrorLog: log.New(io.Discard, "", 0),
-		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) {
-			site.Refuse(w, http.StatusServiceUnavailable, "the run's program has just ended: ask again")
-		},
+		ErrorLog:     log.New(io.Discard, "", 0),
+		ErrorHandler: fromFolder,
 	}
 	proxy.ServeHTTP(site.Unhurried(w), r)
 }

@@ -15,7 +15,7 @@ export function showKnobs({ controls, unsaved }) {
   if (!sending) controls.forEach((knob, i) => rows.children[i].show(knob.value));
   byId("save").hidden = !unsaved;
   say(byId("saved"), controls.length === 0 ? "This camera has no controls that the program can set: use the camera's own."
-    : unsaved ? "Save these, so that every run gets the same picture." : "Saved. A calibration from before a change must be made again.");
+    : unsaved ? "Save these, so that every run gets the same picture." : "The settings hold these values. After a change, calibrate again.");
 }
 
 export async function save() {

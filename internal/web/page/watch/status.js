@@ -38,7 +38,7 @@ function explain(status, state, run) {
   // A run that went on past its tour may end with one standing.
   switch (state.tour ? "solved" : status) {
     case "running":
-      return [];
+      return run.rule === "assay" ? ["An assay waits in the dark until branches are out. Then it tries levels of light, in rounds that the notes below count."] : [];
     case "missed":
       return [`The last step was missed: ${state.last.cause}`];
     case "cut":
