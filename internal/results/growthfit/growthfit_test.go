@@ -223,3 +223,26 @@ func TestNothingIsAssumedOfTheGapBeforeAResume(t *testing.T) {
 		t.Errorf("the record gives %+v, and its two parts %+v", got, want)
 	}
 }
+
+// The leap is too small to be taken for a speck of dust.
+func TestALessonsLeapIsNoGrowth(t *testing.T) {
+	e := usual(func(e *experiment) { e.lasts = 12 * time.Minute })
+	steps := e.run(t, 1)
+	dir := filepath.Join(t.TempDir(), "run")
+	w, err := record.Create(dir, record.Info{ChipCities: 8, Period: e.period, Map: model.RandomMap(8, 1)}, nil, record.Opts{})
+	must(t, err)
+	steps[90].Lesson = []byte("null")
+	for i, step := range steps {
+		for lane := 0; i >= 90 && lane < len(step.X); lane++ {
+			step.X[lane] *= 0.99
+		}
+		must(t, w.Step(step))
+	}
+	must(t, w.Close())
+	evidence := NewEvidence(e.law)
+	must(t, evidence.Read(dir))
+	got, want := evidence.Fit(), e.fit(t, steps[:90], steps[90:])
+	if got.Moves != want.Moves || math.Abs(got.DeltaIn.Value/want.DeltaIn.Value-1) > 1e-3 || want.Moves == e.fit(t, steps).Moves {
+		t.Errorf("the record gives %+v, and its two parts %+v", got, want)
+	}
+}
