@@ -109,7 +109,8 @@ func (j *judge) describe(tour model.Tour) string {
 }
 
 // withdrawn is the occupancy below which a branch has no bearing on the paper's rule.
-const withdrawn = 0.25
+// Next to a full rival, which costs all but the limit, even a fifth of a lane keeps a light on.
+const withdrawn = 0.05
 
 // stuck is true once for each dead end: as many lanes as a tour takes, or one fewer,
 // are full and dark, all others are lit, and yet they spell no tour. The paper's rule allows

@@ -67,7 +67,7 @@ func TestADeadEndIsAnnouncedOnce(t *testing.T) {
 	growing := full(1, 7, 9, 15)
 	growing[0] = 0.7
 	retreating := full(1, 7, 9)
-	retreating[15] = 0.4
+	retreating[15] = 0.2
 	for name, c := range map[string]struct {
 		x      model.Occupancy
 		script func(int) (model.Pattern, bool)

@@ -103,3 +103,14 @@ func TestSoftassignPartsFullRivals(t *testing.T) {
 		}
 	}
 }
+
+// With four lanes full, the last place often waits long for the losers to withdraw.
+func TestAWaitForTheLastCityIsNoDeadEnd(t *testing.T) {
+	s := ChipStudy(exampleMap(t, "five.csv"))
+	s.Trials = 200
+	for i, trial := range run(t, s) {
+		if trial.DeadEnd || trial.Tour == nil {
+			t.Errorf("trial %d: %+v", i, trial)
+		}
+	}
+}

@@ -174,9 +174,10 @@ func (s Study) trial(ctx context.Context, number int) (Trial, error) {
 }
 
 // standsStill reports whether the dark lanes are the full ones, as a run's alarm does. If they
-// are one too few for a tour, the lit branches must be too short to bear on the rule.
+// are one too few for a tour, the lit branches must be too short to bear on the rule,
+// and the full ones must not grow on, as they do off a chip.
 func standsStill(x model.Occupancy, lit model.Pattern, full float64, cities int) bool {
-	const withdrawn = 0.25
+	const withdrawn = 0.05
 	dark, longestLit := 0, 0.0
 	for lane, on := range lit {
 		switch {
@@ -188,7 +189,7 @@ func standsStill(x model.Occupancy, lit model.Pattern, full float64, cities int)
 			dark++
 		}
 	}
-	return dark >= cities || dark == cities-1 && longestLit < withdrawn
+	return dark >= cities || dark == cities-1 && longestLit < withdrawn && slices.Max(x) <= 1
 }
 
 // routeRatio is R_calc/R_est. For its random maps the paper takes R_est = 100 n.
