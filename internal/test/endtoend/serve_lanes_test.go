@@ -48,7 +48,7 @@ func TestLanesAreDrawnSavedAndCalibrated(t *testing.T) {
 
 	p.Follow("#save")
 	p.Click("#whole button")
-	p.WaitForText("#standing", "9 lanes")
+	p.WaitForText("#standing.good", "9 lanes")
 	cal, err := calibration.Load(l.path("dry-calibration.json"))
 	must(t, err)
 	for lane, want := range map[int]string{0: "A1", 4: "B2", 8: "C3"} {
@@ -67,6 +67,7 @@ func TestLanesAreDrawnSavedAndCalibrated(t *testing.T) {
 	p.WaitForText("#verdict", "9 lanes: enough for a light protocol")
 	p.Look("lanes-again")
 	p.Follow("#save")
+	p.WaitForText("#standing:not(.good)", "other lanes")
 	for name, text := range first {
 		if contents(t, name)[name] != text {
 			t.Errorf("%s has been written over", name)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"io/fs"
+	"math"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -14,7 +15,9 @@ import (
 
 	"github.com/amoebarig/amoebarig/calibration"
 	"github.com/amoebarig/amoebarig/internal/command/wholefile"
+	"github.com/amoebarig/amoebarig/internal/num"
 	"github.com/amoebarig/amoebarig/internal/results/runlist"
+	"github.com/amoebarig/amoebarig/internal/rig"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/setup/assay"
 	"github.com/amoebarig/amoebarig/internal/web/shelf"
@@ -139,9 +142,26 @@ func calibrationStep(s *settings.Settings, cal *calibration.Calibration, err err
 		return stepJSON{"calibrate", false, err.Error()}
 	case cal.Projector == nil:
 		return stepJSON{"calibrate", false, "the calibration was made from a photo, and does not know the projector"}
+	case !hasLanesOf(s, cal):
+		return stepJSON{"calibrate", false, "the settings name other lanes than the calibration has, and a run would use the calibration's: calibrate again"}
 	}
 	return stepJSON{"calibrate", true, fmt.Sprintf("%d lanes; the light is aimed to %.2f projector pixels, and takes %v to reach a frame",
 		len(cal.Lanes), cal.ProjectorError.RMS, cal.Delay.Round(time.Millisecond))}
+}
+
+// hasLanesOf compares drawn lanes by their names and shapes, since a fresh chip may lie elsewhere.
+func hasLanesOf(s *settings.Settings, cal *calibration.Calibration) bool {
+	const slack = 0.02 // of an area or a distance
+	chip, err := rig.FitOpts(s)
+	if err != nil || !cal.Drawn {
+		return err == nil && chip.Lanes == nil
+	}
+	near := func(a, b float64) bool { return math.Abs(a-b) <= slack*b+1 }
+	seen := cal.Camera.Project
+	return slices.EqualFunc(cal.Lanes, chip.Lanes, func(has, drawn calibration.Lane) bool {
+		return has.Name == drawn.Name && near(calibration.Polygon(num.Map(has.Outline, seen)).Area(), drawn.Outline.Area()) &&
+			near(seen(has.Tip).Sub(seen(cal.Lanes[0].Root)).Length(), drawn.Tip.Sub(chip.Lanes[0].Root).Length())
+	})
 }
 
 // assayStep returns the last assay's folder too.

@@ -1,7 +1,7 @@
 // Starting a run, a control or the next of a series, and resuming.
 import { byId, html, say } from "/assets/dom.js";
 import { get, runName } from "/assets/request.js";
-import { changes, link, onBench } from "/shell.js";
+import { changes, link, onBench, titles } from "/shell.js";
 import { launch, onSubmit, showJobs } from "./job.js";
 import { reportOn } from "./run.js";
 
@@ -37,6 +37,12 @@ const show = changes(async ({ busy, cut }) => {
   partner.replaceChildren(...runs.filter(run => run.steps > 0 && run.condition !== "assay").reverse().map(({ dir }) => new Option(dir, dir, false, dir === chosen)));
   byId("advance").hidden = series.length === 0;
   byId("series").replaceChildren(...series.map(each => seriesRow(each, busy)));
+});
+
+// A dry run needs no more than the settings.
+onBench(({ steps, dry }) => {
+  const lacking = steps.find(({ view, done }) => !done && (view === "settings" || view === "calibrate" && !dry));
+  say(byId("unready"), lacking ? `Go to ${titles[lacking.view]} first: ${lacking.note}.` : "");
 });
 
 showJobs("run", "resume", "series", "calibrate");

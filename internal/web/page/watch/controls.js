@@ -34,12 +34,12 @@ export class Controls {
     byId("teach").href = `${link("teach", runName())}&step=${step?.step}`;
   }
 
-  show(state) {
+  show(state, run) {
     const live = state.status === "running" || state.status === "paused";
     for (const id of ["pause", "stop", "note"]) byId(id).hidden = !live;
     if (!live) byId("confirm").close("");
     byId("report").hidden = !offers("runs") || state.steps === 0;
-    byId("resume").hidden = !offers("start") || !["unfinished", "stopped", "failed", "timeout"].includes(state.status);
+    byId("resume").hidden = !offers("start") || run.analysed || run.rule === "assay" || !["unfinished", "stopped", "failed", "timeout"].includes(state.status);
     this.#paused = state.paused_by_user;
     byId("pause").textContent = this.#paused ? "Go on" : "Pause";
   }

@@ -97,7 +97,7 @@ follow({
     state = next;
     showContact("fine", run);
     showState(state, run);
-    controls.show(state);
+    controls.show(state, run);
     refresh();
   },
   lost() {
