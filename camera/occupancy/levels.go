@@ -153,6 +153,13 @@ func (f *frame) chipLevels(weights rgb) levels {
 		level += span / 10
 	}
 	lv := levels{weights: weights, agar: meanShift(blocks, weights, level, math.Abs(span)/8)}
+	// Beside a thick hub, faint branches share the agar's peak. A lesson tells how closely to look.
+	if lesson := f.cal.Lesson; lesson != nil && rgb(lesson.Body).dot(weights) < span/2 {
+		peak := num.Filter(signals, func(s float64) bool { return math.Abs(s-lv.agar.dot(weights)) < span/4 })
+		if len(peak) > 0 {
+			lv.agar = meanShift(blocks, weights, peak[len(peak)/8], rgb(lesson.Body).dot(weights)/4)
+		}
+	}
 	level, expected := lv.agar.dot(weights), f.expected().dot(weights)
 	least := f.leastContrast * weights.peak()
 	// Agar is a peak of its own, or with its trails lies across a deep valley from the body. The hub may

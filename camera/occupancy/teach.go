@@ -45,6 +45,12 @@ func (m *Meter) Teach(picture image.Image, pose calibration.Pose, marks calibrat
 		if err != nil {
 			return nil, nil, err
 		}
+		// Untaught, the meter may take faint branches in most lanes for the agar. The marks know better.
+		if cal.Lesson == nil && f.walled {
+			if agar := f.marked(calibration.Marks{Agar: marks.Agar}, 0).agar; len(agar) > 0 {
+				f.agar = f.agar.add(channelMedian(agar))
+			}
+		}
 		if cal.Lesson, separations, err = f.learn(marks); err != nil {
 			return nil, nil, err
 		}
