@@ -48,7 +48,7 @@ light: {rule: protocol, protocol: light.csv, safe: lit}
 `), 0o600))
 	s := l.serve("--dry")
 	s.work("calibrate", "")
-	s.want(http.StatusNoContent, "POST api/start", `{"name": "trails", "speed": 15}`)
+	l.start("run", "--dry", "--seed=1", "--speed=15", "--out=runs/trails")
 	p := browsertest.Open(t, s.url+"?view=home")
 	s.untilBench("only trails were left", func(b benchState) bool { return b.Run.Steps >= trailsOnly })
 	p.Do(chromedp.Navigate(s.url + "?view=watch"))
@@ -107,7 +107,7 @@ light: {rule: protocol, protocol: light.csv, safe: lit}
 	s.want(http.StatusConflict, "POST api/lesson", `{"forget": true}`)
 	s.want(http.StatusBadRequest, "POST api/calibration/lesson", "")
 	s.want(http.StatusBadRequest, "POST api/calibration/lesson", `{"lesson": {"threshold": -1}}`)
-	l.run(0, "run", "--dry", "--out=next", fmt.Sprintf("--limit=%ds", 6*trailsOnly))
+	l.run(0, "run", "--dry", "--seed=1", "--out=next", fmt.Sprintf("--limit=%ds", 6*trailsOnly))
 	if steps := l.history("next").steps; steps[len(steps)-1].X[b2] < counted {
 		t.Errorf("with the kept lesson, the next run reads %v", steps[len(steps)-1].X)
 	}
