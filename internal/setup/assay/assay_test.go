@@ -165,7 +165,7 @@ func steady(lanes int, speed func(dose float64) float64) culture {
 	x := slices.Repeat([]float64{0.5}, lanes)
 	return func(dose []float64) []float64 {
 		for lane := range x {
-			x[lane] += speed(dose[lane])
+			x[lane] = min(max(x[lane]+speed(dose[lane]), 0), 1)
 		}
 		return x
 	}
@@ -179,6 +179,7 @@ func TestRetreatMustBeRealAndDueToTheLight(t *testing.T) {
 		"drying out":  {func(float64) float64 { return -0.0008 }, noResponse},
 		"only slowed": {func(dose float64) float64 { return 0.001 - 0.0008*dose }, cannotTell},
 		"repelled":    {func(dose float64) float64 { return 0.0005 - 0.001*dose }, responds},
+		"routed":      {func(dose float64) float64 { return 0.1 - 0.2*dose }, responds},
 	} {
 		r := usual(4, 1, 1).run(t, steady(16, c.speed)).judge(0.5, nil)
 		if r.Verdict != c.want || (r.Level != nil && *r.Level != 0.35) {

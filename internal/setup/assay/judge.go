@@ -25,6 +25,8 @@ const (
 	usefulRetreat = 0.01
 	// turning is the share of a round that is left to the branches to turn in.
 	turning = 3.0 / 8
+	// withdrawn is the length up to which a branch has left its lane: a third of the least that is dealt.
+	withdrawn = roomToRetreat / 3
 	// leastMeasured is the share of its steps that a round needs in order to count.
 	leastMeasured = 0.9
 )
@@ -133,8 +135,13 @@ func (d *dealer) conclude(r *Result) {
 }
 
 // retreat is the least-squares slope of a branch's length, once it has had time to turn.
+// For a branch that leaves its lane the round ends there, or the quickest would seem to stand still.
 func (d *dealer) retreat(b branch) float64 {
-	x := b.x[int(turning*float64(d.steps)):]
+	end := d.steps
+	for b.x[end-1] <= withdrawn {
+		end--
+	}
+	x := b.x[int(turning*float64(end)) : end+1]
 	minutes := floats.Span(make([]float64, len(x)), 0, float64(len(x)-1)*d.step.Minutes())
 	_, slope := stat.LinearRegression(minutes, x, nil, false)
 	return -slope
