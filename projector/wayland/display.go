@@ -138,10 +138,8 @@ func (d *Display) Draw(r image.Rectangle, src image.Image, sp image.Point) error
 	if connected && d.link == nil {
 		err = d.show(changed) // The old keeper had ended unnoticed: try a new one.
 	}
-	if d.showing = err == nil; err != nil {
-		return fmt.Errorf("projector: %w", err)
-	}
-	return nil
+	d.showing = err == nil
+	return err
 }
 
 func (d *Display) reconnect() (err error) {

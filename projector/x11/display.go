@@ -90,10 +90,7 @@ func (d *Display) Draw(r image.Rectangle, src image.Image, sp image.Point) error
 	if connected && d.window == nil {
 		err = d.onOutput(show) // The old connection had ended unnoticed: try a new one.
 	}
-	if err != nil {
-		return fmt.Errorf("projector: %w", err)
-	}
-	return nil
+	return err
 }
 
 // onOutput connects if need be, and does some work if the output suits the picture.
