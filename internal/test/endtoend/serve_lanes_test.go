@@ -34,6 +34,10 @@ func TestLanesAreDrawnSavedAndCalibrated(t *testing.T) {
 		drag(p, picture, 1, at(lane, 0, root), at(lane, 0, tip+float64(lane%8)*5))
 	}
 	p.WaitForText("#verdict.good", "a whole grid for 3 cities")
+	p.Follow(`#steps [href$="calibrate"]`)
+	p.Follow("#draw")
+	p.WaitForText("#verdict.good", "a whole grid for 3 cities") // Unsaved lanes are still there.
+	p.Do(chromedp.SetValue(chromedp.CSS("#cities"), "3"))
 	p.Click(`#lanes [title="Delete B2"]`)
 	p.WaitForText("#verdict", "8 lanes")
 	p.Click("#closer")

@@ -97,7 +97,10 @@ function showList() {
   });
 }
 
+// The tab keeps unsaved lanes, through a reload or a visit to another view.
+const draft = sessionStorage.getItem("lanes");
 const drawing = new Drawing(() => {
+  sessionStorage.setItem("lanes", byId("undo").disabled ? "" : JSON.stringify(drawing.items));
   byId("save").disabled = true;
   showList();
   check();
@@ -109,7 +112,11 @@ const takePicture = () => easel.load(async () => {
   check();
 });
 
-const finish = async (route, body) => await order(route, body) && location.assign(link("calibrate"));
+async function finish(route, body) {
+  if (!await order(route, body)) return;
+  sessionStorage.removeItem("lanes");
+  location.assign(link("calibrate"));
+}
 byId("save").onclick = () => finish(`stills/${easel.still.id}/lanes/save`, { lanes: drawing.items });
 byId("radial").onclick = () => finish("lanes/radial");
 byId("take").onclick = takePicture;
@@ -123,6 +130,7 @@ await easel.load(async () => {
   byId("radial").hidden = stored.lanes.length === 0 && !stored.problem;
   misfit = stored.problem;
   drawing.begin(stored.lanes);
+  if (draft) drawing.items = JSON.parse(draft);
   takePicture().then(() => {
     const { width, height } = easel.still?.bitmap ?? stored;
     if (stored.width === 0 || stored.width === width && stored.height === height) return;
