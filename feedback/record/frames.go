@@ -87,7 +87,9 @@ func (f *frameSaver) save(next numberedFrame) error {
 	if err != nil {
 		return err
 	}
-	if err := writeFile(framePath(f.dir, next.step), data); err != nil {
+	if err := writeFile(framePath(f.dir, next.step), data); errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("its folder has been moved or deleted, and if the run's has been deleted too, no step is being kept (%w)", err)
+	} else if err != nil {
 		return err
 	}
 	f.kept = append(f.kept, next.step)

@@ -241,8 +241,8 @@ func TestAFrameThatCannotBeSavedFailsNoStep(t *testing.T) {
 	s := sampleStep(1)
 	s.Frame = image.NewGray(image.Rect(0, 0, 1, 1))
 	must(t, errors.Join(w.Step(s), w.Close()))
-	if told == nil {
-		t.Error("nobody was told")
+	if told == nil || !strings.Contains(told.Error(), "moved or deleted") {
+		t.Errorf("the user was told %v", told)
 	}
 }
 
