@@ -9,6 +9,7 @@ package web
 import (
 	"errors"
 	"image"
+	"io/fs"
 	"net/http"
 	"path/filepath"
 	"sync"
@@ -104,6 +105,9 @@ func (s *Server) Listen(address, token string) (err error) {
 
 func newServer(reader *record.Reader, o Opts) (*Server, error) {
 	cal, err := calibration.Load(filepath.Join(o.Dir, "calibration.json"))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, usage.Errorf("%s has lost its calibration.json, which says where the lanes were: put the run's own back. Its report needs none", o.Dir)
+	}
 	if err != nil {
 		return nil, usage.Wrap(err)
 	}

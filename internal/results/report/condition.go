@@ -231,7 +231,7 @@ func cautions(runs []*Run, conditions []*Condition) []string {
 		text    string
 	}{
 		{len(conditions) == 1, "All runs that count share one condition, so nothing is tested. " +
-			"To show optimisation, add runs made with --control blind. To compare two sets of like runs, keep them in two folders and give --by-folder."},
+			"To show optimisation, add blind controls (--control blind). To compare two sets of like runs, keep them in two folders and give --by-folder."},
 		{len(counted) < len(runs), fmt.Sprintf("Left out: %d of the %d runs. The table of runs says why.", len(runs)-len(counted), len(runs))},
 		{slices.ContainsFunc(counted, func(r *Run) bool { return len(r.Doubtful) > 0 }),
 			"Some runs that count have doubtful steps, in which their light was not seen to arrive: consider leaving them out."},

@@ -47,7 +47,16 @@ func TestFromAnEmptyFolderToAReportByClicks(t *testing.T) {
 	isNext("Focus")
 	p.Look("devices")
 
-	p.Follow("#onward")
+	// A step that comes too soon names its cure in the page's words.
+	p.WaitForText("#checks", "go to Calibrate before the first run")
+	p.Follow(`#steps [href$="start"]`)
+	p.Click("#start button")
+	p.WaitForText("#job.failed", "go to Calibrate first")
+	if log := p.Texts("#log")[0]; strings.Contains(log, "amoebarig ") {
+		t.Errorf("the page sends its user to a shell: %s", log)
+	}
+
+	p.Follow(`#steps .next`)
 	p.WaitForText("#lanes.good", "25 lanes found")
 	p.Click(`#patterns [value="full"]`)
 	s.until("the pattern was on", func() bool { return rig.lit() > 0.5 })
@@ -74,7 +83,7 @@ func TestFromAnEmptyFolderToAReportByClicks(t *testing.T) {
 	s.until("the stand-in's organism grew", func() bool { return strings.Contains(rig.server.log(), "the organism is growing") })
 	stop()
 	p.Follow(`#steps [href$="assay"]`)
-	p.WaitForText("#standing", "Cannot tell")
+	p.WaitForText("#standing", "a longer “Wait at most”")
 	p.Look("assay")
 
 	p.Follow(`#steps [href$="start"]`)
@@ -140,6 +149,22 @@ func TestARehearsalsFormsWork(t *testing.T) {
 	p.Click("#save")
 	p.WaitForText("#saved", "Saved")
 	settingsHold("limit: 2d")
+	if answer := s.want(http.StatusBadRequest, "POST api/settings", `{"values": {"light.level": "50%"}}`); !strings.Contains(answer, "as the hint") {
+		t.Errorf("a mistyped value: %s", answer)
+	}
+
+	// The form comes back once a broken file is mended.
+	sound := contents(t, l.path("rig.yaml"))[l.path("rig.yaml")]
+	must(t, os.WriteFile(l.path("rig.yaml"), []byte("step: [6s"), 0o600))
+	p.WaitForText("#standing", "cannot be read as YAML")
+	p.Wait(`document.querySelector("#values").hidden`)
+	p.ConsoleErrors(1) // the refusal
+	if state := s.want(http.StatusOK, "GET api/bench", ""); !strings.Contains(state, "mend them first") {
+		t.Errorf("the calibration is judged by settings that cannot be read: %s", state)
+	}
+	must(t, os.WriteFile(l.path("rig.yaml"), []byte(sound), 0o600))
+	p.Wait(`!document.querySelector("#values").hidden`)
+	p.ConsoleErrors(0)
 
 	p.Follow(`#steps [href$="focus"]`)
 	p.WaitForText("#brightness.good", "The highlights reach")

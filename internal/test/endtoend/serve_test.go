@@ -149,7 +149,9 @@ func TestADryBenchLeadsFromStepToStep(t *testing.T) {
 		t.Errorf("after a run: %+v", state)
 	}
 	s.work("start", `{"name": "yoked", "control": "yoked", "yoked_to": "runs/first try", "limit": "12s"}`)
-	s.work("series", `{"name": "trial", "runs": "1"}`)
+	if log := s.work("series", `{"name": "trial", "runs": "1"}`).Job.Log; strings.Contains(log, "planned") {
+		t.Errorf("the plan's table crowds the log:\n%s", log)
+	}
 	s.work("series/next", `{"series": "runs/trial", "limit": "12s"}`)
 	if got := fetch[struct{ Series []struct{ Done int } }](s, "series").Series; len(got) != 1 || got[0].Done != 1 {
 		t.Errorf("the series: %+v", got)

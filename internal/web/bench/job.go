@@ -1,7 +1,9 @@
 package bench
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
@@ -12,6 +14,9 @@ import (
 	"strings"
 	"syscall"
 
+	"golang.org/x/sys/unix"
+
+	"github.com/amoebarig/amoebarig/internal/command/wholefile"
 	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/internal/web/link"
 	"github.com/amoebarig/amoebarig/internal/web/site"
@@ -54,12 +59,20 @@ func (b *Bench) scratchFile(name string) string {
 // createScratch makes a new file, since some program may still write to the old one.
 func (b *Bench) createScratch(name string) (*os.File, error) {
 	if err := os.MkdirAll(scratch, 0o755); err != nil {
-		return nil, err
+		return nil, cmp.Or(writable(), err)
 	}
 	if err := os.Remove(b.scratchFile(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+		return nil, cmp.Or(writable(), err)
 	}
 	return os.Create(b.scratchFile(name))
+}
+
+// writable says why nothing can be stored in the bench's folder, if that is so.
+func writable() error {
+	if err := unix.Access(".", unix.W_OK); err != nil {
+		return fmt.Errorf("nothing can be stored in %s (%w): on the rig's computer, let the program's user write there, or serve another folder", wholefile.RealPath("."), err)
+	}
+	return nil
 }
 
 // launch starts a command, if the rig is free. Each text from a request must be a

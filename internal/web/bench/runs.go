@@ -165,7 +165,8 @@ func (b *Bench) planSeries(_ *http.Request, o struct{ Name, Runs string }) error
 	if err != nil {
 		return err
 	}
-	return b.launch("", "series", "./"+folder, "--runs="+cmp.Or(o.Runs, "auto"))
+	// With --json the plan's long table cannot push the forecast and its warnings out of the log.
+	return b.launch("", "series", "./"+folder, "--runs="+cmp.Or(o.Runs, "auto"), "--json")
 }
 
 func (b *Bench) advanceSeries(_ *http.Request, o struct {

@@ -111,8 +111,11 @@ func (b *Bench) changeSettings(_ *http.Request, o struct {
 	maps.Copy(values, o.Values)
 	for key, value := range values {
 		startsProgram := key == "light.rule" && strings.EqualFold(strings.TrimSpace(value), settings.RuleProgram)
-		if !slices.Contains(editable, key) || !plainValue.MatchString(value) || startsProgram {
+		if !slices.Contains(editable, key) || startsProgram {
 			return usage.Errorf("%s cannot be set to that from the page: edit %s on the rig's computer", key, b.settingsFile())
+		}
+		if !plainValue.MatchString(value) {
+			return usage.Errorf("%s cannot be %.50q: write it as the hint under its field does, in up to 40 letters, digits, spaces and # . , _ -", key, value)
 		}
 	}
 	if o.Camera != nil {

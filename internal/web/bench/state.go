@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -53,17 +54,22 @@ func (b *Bench) getState(w http.ResponseWriter, _ *http.Request) {
 	runs = slices.DeleteFunc(slices.Clone(runs), func(r shelf.Run) bool { return r.Dry != b.opts.Dry })
 
 	s, err := b.settings()
-	first := settingsStep(s, err)
-	if state.HasSettings = err != nil || s.File != ""; err != nil {
+	first := settingsStep(s, cmp.Or(err, writable()))
+	unreadable := err != nil
+	if state.HasSettings = unreadable || s.File != ""; unreadable {
 		s = settings.Default()
 	}
 	cal, err := b.calibration.load(b.calibrationFile(s))
 	if cal != nil {
 		state.Calibrated = cal.Created
 	}
+	fitted := calibrationStep(s, cal, err)
+	if unreadable {
+		fitted = stepJSON{"calibrate", false, "the settings cannot be read: mend them first"}
+	}
 	var trial stepJSON
 	trial, state.Assay = assayStep(runs)
-	state.Steps = []stepJSON{first, b.devicesStep(cal != nil), b.focusStep(cal != nil), calibrationStep(s, cal, err), trial}
+	state.Steps = []stepJSON{first, b.devicesStep(cal != nil), b.focusStep(cal != nil), fitted, trial}
 	if state.Next = next(state.Steps, runs); state.Next == "watch" {
 		state.Run = shelf.Current(runs) // Another kind of run may be newer.
 	}

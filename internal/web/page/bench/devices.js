@@ -1,6 +1,7 @@
 // What doctor finds, and the choice among the cameras and outputs that it lists.
 import { byId, html } from "/assets/dom.js";
 import { get, order } from "/assets/request.js";
+import { reworded } from "/assets/wording.js";
 import { changes, onBench } from "/shell.js";
 import { launch, onSubmit, showJobs, showStep } from "./job.js";
 
@@ -20,7 +21,7 @@ const show = changes(async ({ dry }) => {
   if (!found) return;
   const tones = { ok: "verdict good", failed: "verdict bad", warning: "verdict unsure", skipped: "hint" };
   byId("checks").replaceChildren(...found.checks.map(({ name, status, detail }) =>
-    html("li", {}, html("b", { class: tones[status], title: status }, name), html("span", {}, detail))));
+    html("li", {}, html("b", { class: tones[status], title: status }, name), html("span", {}, reworded(detail)))));
   if (!settings) return;
 
   stored = settings.values;

@@ -2,6 +2,7 @@
 import { byId, html, judge, say } from "/assets/dom.js";
 import { sentence } from "/assets/format.js";
 import { order } from "/assets/request.js";
+import { reworded } from "/assets/wording.js";
 import { link, onBench, refreshBench } from "/shell.js";
 
 let following = false; // this page has started the job, and goes to its run
@@ -46,7 +47,7 @@ export function showJobs(...commands) {
     const shown = own && (job.going || !busy), failed = shown && job.failed;
     byId("job").classList.toggle("failed", failed);
     judge(verdict, busy ? null : !failed, busy ? `${sentence(busy)}…` : failed ? "That did not work:" : own ? "Done." : "");
-    const text = shown ? job.log.trim() : "";
+    const text = shown ? reworded(job.log).trim() : "";
     if (log.textContent === text && log.hidden === !text) return;
     say(log, text);
     log.scrollTop = log.scrollHeight;

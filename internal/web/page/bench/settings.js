@@ -40,10 +40,11 @@ onSubmit(form, async fields => {
 });
 
 showStep(byId("standing"));
+// The step's note changes when the file is broken or mended by hand.
 const show = changes(([there, dry]) => {
   byId("empty").hidden = there;
   byId("map").hidden = !there;
   byId("organism").hidden = !dry;
   return there && load();
 });
-onBench(bench => show([bench.has_settings, bench.dry]));
+onBench(bench => show([bench.has_settings, bench.dry, bench.steps[0].note]));

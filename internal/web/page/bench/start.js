@@ -1,6 +1,7 @@
 // Starting a run, a control or the next of a series, and resuming.
 import { byId, html, say } from "/assets/dom.js";
 import { get, runName } from "/assets/request.js";
+import { reworded } from "/assets/wording.js";
 import { changes, link, onBench, titles } from "/shell.js";
 import { launch, onSubmit, showJobs } from "./job.js";
 import { reportOn } from "./run.js";
@@ -42,7 +43,7 @@ const show = changes(async ({ busy, cut }) => {
 // A dry run needs no more than the settings.
 onBench(({ steps, dry }) => {
   const lacking = steps.find(({ view, done }) => !done && (view === "settings" || view === "calibrate" && !dry));
-  say(byId("unready"), lacking ? `Go to ${titles[lacking.view]} first: ${lacking.note}.` : "");
+  say(byId("unready"), lacking ? `Go to ${titles[lacking.view]} first: ${reworded(lacking.note)}.` : "");
 });
 
 showJobs("run", "resume", "series", "calibrate");

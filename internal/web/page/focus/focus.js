@@ -32,7 +32,7 @@ async function showLook() {
   byId("closed").hidden = !look.closed;
   byId("focused").hidden = !offers("home") || Boolean(look.closed);
   say(byId("why-closed"), look.closed ?? "");
-  say(byId("problem"), look.problem ? `No new picture: ${look.problem}` : "");
+  say(byId("problem"), look.problem ? `No new picture: ${look.problem}. Check the camera's power and cable.` : "");
   if (look.closed) return;
   showPatterns(look);
   showKnobs(look);

@@ -1,5 +1,6 @@
 // Focus, exposure and the search for the lanes, in bars and in words.
 import { byId, judge, say, setAttributes } from "/assets/dom.js";
+import { reworded } from "/assets/wording.js";
 
 const percent = share => `${Number((100 * share).toPrecision(2))}%`;
 
@@ -39,6 +40,6 @@ export function showExposure({ pattern, exposure: { histogram, highlight, clippe
 export function showLanes({ chip, pattern }) {
   if (pattern !== "off") judge(byId("lanes"), null, "The lanes are looked for again once the pattern is off.");
   else if (chip.lanes) judge(byId("lanes"), true, `${chip.lanes.length} lanes found. The narrowest is ${chip.lane_width.toFixed(1)} px wide.`);
-  else if (chip.problem) judge(byId("lanes"), false, `No lanes found: ${chip.problem}`);
+  else if (chip.problem) judge(byId("lanes"), false, `No lanes found: ${reworded(chip.problem)}`);
   else judge(byId("lanes"), null, "Looking for the lanes…");
 }

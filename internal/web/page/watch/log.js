@@ -1,6 +1,7 @@
 // The run's events, newest first.
 import { byId, html, say } from "/assets/dom.js";
 import { get } from "/assets/request.js";
+import { reworded } from "/assets/wording.js";
 import { counted, timeOfDay } from "/assets/format.js";
 
 const rowsAtOnce = 100;
@@ -40,6 +41,6 @@ export class Log {
     when.onclick = () => this.#seek(event.step);
     const symbol = event.fault ? "▲ " : event.kind === "note" ? "◆ " : "";
     return html("li", { class: event.fault ? "fault" : "" },
-      when, html("span", { class: "kind" }, symbol + event.kind), html("bdi", { class: "text" }, event.text));
+      when, html("span", { class: "kind" }, symbol + event.kind), html("bdi", { class: "text" }, event.fault ? reworded(event.text) : event.text));
   }
 }

@@ -55,7 +55,7 @@ function explain(status, state, run) {
         html("span", {}, `${counted(state.steps, "step")}, ${duration(state.last.elapsed)}`),
       ];
     default:
-      return [sentence(state.reason), state.likely_cause ? ` Likely cause: ${state.likely_cause}.` : ""];
+      return [sentence(state.reason), state.likely_cause ? sentence(`. Likely cause: ${state.likely_cause}.`) : ""];
   }
 }
 

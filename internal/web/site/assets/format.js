@@ -1,4 +1,5 @@
 // Numbers and times in words. Numbers use a point and no grouping, as the program's output does.
+import { reworded } from "./wording.js";
 
 export const percent = share => `${Math.round(100 * share)}`;
 
@@ -18,7 +19,8 @@ export const timeOfDay = time => new Date(time).toLocaleTimeString([], { hourCyc
 
 export const dateAndTime = time => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
 
-export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
+// sentence makes a message of the program stand alone. A file's or a setting's name keeps its case.
+export const sentence = message => reworded(message).replace(/^(?!\w+[./]\w)./, first => first.toUpperCase());
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

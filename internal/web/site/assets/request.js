@@ -1,5 +1,6 @@
 // Talking to the program. A refusal is thrown as an Error with the server's reason.
 import { byId, say } from "./dom.js";
+import { reworded } from "./wording.js";
 
 const patience = 30_000;
 
@@ -17,7 +18,7 @@ export async function request(path, options = {}) {
   const response = await fetch(api(path), { ...options, signal: AbortSignal.timeout(patience) });
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({ error: response.statusText }));
-  throw new Error(refusal.error);
+  throw new Error(reworded(refusal.error));
 }
 
 export const get = async path => (await request(path)).json();
