@@ -40,7 +40,7 @@ func TestFieldsKeepTheirNames(t *testing.T) {
 	must(t, err)
 	for path, want := range map[string]map[string]string{
 		"run": {
-			"name": `"first try"`, "program": `"test"`, "started": `"2025-03-01T09:00:00Z"`, "period": "6", "dry": "false", "control": `""`,
+			"name": `"first try"`, "program": `"test"`, "started": `"2025-03-01T09:00:00Z"`, "period": "6", "rule": `"paper"`, "dry": "false", "control": `""`,
 			"full": "0.95", "lanes": "", "cities": marshal(t, testMap().Cities), "distances": marshal(t, testMap().Distances),
 			"layout": "[[0,0],[3,0],[3,4],[0,4]]", "crop": `{"left":45,"top":6,"width":230,"height":228}`, "drift_unit": `"mm"`,
 			"shortest": `{"tour":` + marshal(t, testMap().Cities) + `,"length":14,"route_ratio":0.875}`,
