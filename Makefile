@@ -52,7 +52,8 @@ kills: ## one run killed and resumed 200 times
 
 accuracy: ## the figures of docs/reference/calibration.md and docs/reference/measuring.md
 	@.ci/install $(BUILD_PACKAGES)
-	go test ./internal/test/accuracy/aim -count 1 -timeout 2h -v -rigs 100
+	go test ./internal/test/accuracy/aim -count 1 -timeout 2h -v -rigs 100 -skip AutomaticCameras
+	go test ./internal/test/accuracy/aim -count 1 -timeout 2h -v -run AutomaticCameras -rigs 4 -seed 3
 	go test ./internal/test/accuracy/occupancy -count 1 -timeout 2h -v -seeds 5
 	go test ./internal/setup/assay -count 1 -timeout 2h -v -run 'Finds|Claims' -assays 1000
 

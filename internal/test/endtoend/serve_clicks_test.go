@@ -180,6 +180,7 @@ func TestARehearsalsFormsWork(t *testing.T) {
 	p.Follow(`#steps [href$="start"]`)
 	p.Type(`#plan [name="name"]`, "trial")
 	p.Type(`#plan [name="runs"]`, "2")
+	p.Type(`#plan [name="seed"]`, "1")
 	p.Click("#plan button")
 	p.WaitForText("#series", "0 of 4 runs are done")
 	p.Wait(`!document.querySelector("#series button").disabled`)

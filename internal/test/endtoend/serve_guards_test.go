@@ -66,7 +66,7 @@ func TestEveryRouteOfTheBenchIsGuarded(t *testing.T) {
 
 func TestARequestStaysInTheBenchsFolder(t *testing.T) {
 	l, outside := benchLab(t), smallLab(t)
-	outside.run(3, "run", "--dry", "--out=run", "--limit=12s")
+	outside.run(3, "run", "--dry", "--seed=1", "--out=run", "--limit=12s")
 	outside.run(0, "series", "plan", "--runs=1", "--dry")
 	beside, err := filepath.Rel(l.dir, outside.dir)
 	must(t, err)
@@ -144,6 +144,11 @@ func TestARequestSetsNoCommandAddressOrSecret(t *testing.T) {
 	if !strings.Contains(got, "# mine") || !strings.Contains(got, "level: 0.5") || !strings.Contains(got, "maps/my towns-2.csv") {
 		t.Errorf("the settings have become\n%s", got)
 	}
+	s.want(http.StatusNoContent, "POST api/map?name=series.json", "city,x,y\na,0,0\nb,1,0\nc,0,1\n")
+	if _, err := os.Stat(l.path("maps/series.txt")); err != nil {
+		t.Error("an upload may pass for a series' plan: ", err)
+	}
+	s.want(http.StatusBadRequest, "POST api/start", `{"name": "run.db"}`) // which would hide every run beside it
 	s.work("doctor", "")
 	for _, route := range []string{"settings", "bench", "doctor"} {
 		if answer := s.want(http.StatusOK, "GET api/"+route, ""); strings.Contains(answer, "hush") {

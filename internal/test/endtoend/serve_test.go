@@ -127,7 +127,7 @@ func TestADryBenchLeadsFromStepToStep(t *testing.T) {
 	l := benchLab(t, "AMOEBARIG_EMULATOR_DELTA_IN=0.05")
 	s := l.serve("--dry")
 	for _, step := range [][3]string{
-		{"settings", "init"}, {"devices", "doctor"}, {"focus", "focus/done"}, {"calibrate", "calibrate"}, {"assay", "assay", `{"for": "8m"}`},
+		{"settings", "init"}, {"devices", "doctor"}, {"focus", "focus/done"}, {"calibrate", "calibrate"}, {"assay", "assay", `{"for": "8m", "seed": "1"}`},
 	} {
 		if next := fetch[benchState](s, "bench").Next; next != step[0] {
 			t.Fatalf("the next step is %s, want %s", next, step[0])
@@ -145,11 +145,11 @@ func TestADryBenchLeadsFromStepToStep(t *testing.T) {
 	}
 
 	const culture = `--dry=false, "old" <b>`
-	if state := s.work("start", `{"name": "first try", "culture": `+strconv.Quote(culture)+`}`); state.Next != "start" || state.Run.Status != "solved" {
+	if state := s.work("start", `{"name": "first try", "seed": "1", "culture": `+strconv.Quote(culture)+`}`); state.Next != "start" || state.Run.Status != "solved" {
 		t.Errorf("after a run: %+v", state)
 	}
-	s.work("start", `{"name": "yoked", "control": "yoked", "yoked_to": "runs/first try", "limit": "12s"}`)
-	if log := s.work("series", `{"name": "trial", "runs": "1"}`).Job.Log; strings.Contains(log, "planned") {
+	s.work("start", `{"name": "yoked", "seed": "2", "control": "yoked", "yoked_to": "runs/first try", "limit": "12s"}`)
+	if log := s.work("series", `{"name": "trial", "runs": "1", "seed": "1"}`).Job.Log; strings.Contains(log, "planned") {
 		t.Errorf("the plan's table crowds the log:\n%s", log)
 	}
 	s.work("series/next", `{"series": "runs/trial", "limit": "12s"}`)
@@ -176,7 +176,7 @@ func TestARunOutlivesItsBench(t *testing.T) {
 	l := benchLab(t, endless...)
 	s := l.serve("--dry")
 	s.want(http.StatusNoContent, "POST api/init", "")
-	s.want(http.StatusNoContent, "POST api/start", `{"name": "long"}`)
+	s.want(http.StatusNoContent, "POST api/start", `{"name": "long", "seed": "1"}`)
 	steps := 0
 	goesOn := func(b benchState) bool { return b.Run.Live && b.Next == "watch" && b.Run.Steps > steps }
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGHUP, syscall.SIGKILL} {
@@ -214,7 +214,7 @@ func TestARunOutlivesItsBench(t *testing.T) {
 func TestTheBenchShowsARunFromAShell(t *testing.T) {
 	l := benchLab(t, append(endless, "AMOEBARIG_CHIP_CITIES=4")...)
 	// The run comes first, and has the address.
-	first := l.start("run", "--dry", "--out=early", "--listen=127.0.0.1:0")
+	first := l.start("run", "--dry", "--seed=1", "--out=early", "--listen=127.0.0.1:0")
 	first.untilLogged("watch it at")
 	_, address, _ := strings.Cut(first.log(), "watch it at http://")
 	address, _, _ = strings.Cut(address, "/")
@@ -231,7 +231,7 @@ func TestTheBenchShowsARunFromAShell(t *testing.T) {
 
 	s.url = "http://" + address + "/"
 	s.untilLogged("The page is now at " + s.url)
-	second := l.start("run", "--dry", "--out=runs/a b")
+	second := l.start("run", "--dry", "--seed=1", "--out=runs/a b")
 	second.untilLogged("watch it at " + s.url + "?view=watch&run=runs%2Fa+b")
 	s.untilBench("the run showed", func(b benchState) bool { return b.Run.Live && b.Run.Dir == "runs/a b" })
 	if name := fetch[struct{ Name string }](s, "run").Name; name != "a b" || strings.Contains(second.log(), "warning: the run goes on without") {

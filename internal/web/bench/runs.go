@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/amoebarig/amoebarig/internal/command/usage"
@@ -26,7 +27,8 @@ var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN ._+-]{0,59}$`)
 type sitting struct {
 	Limit   string
 	Speed   float64 // of a dry run
-	Culture string  // goes into run.meta
+	Seed    string
+	Culture string // goes into run.meta
 }
 
 func (s sitting) flags() (flags []string) {
@@ -35,6 +37,9 @@ func (s sitting) flags() (flags []string) {
 	}
 	if s.Speed != 0 {
 		flags = append(flags, fmt.Sprint("--speed=", s.Speed))
+	}
+	if s.Seed != "" {
+		flags = append(flags, "--seed="+s.Seed)
 	}
 	if s.Culture != "" {
 		flags = append(flags, "--meta=culture="+s.Culture)
@@ -50,6 +55,9 @@ func (b *Bench) newFolder(name, kind string) (string, error) {
 	name = cmp.Or(name, time.Now().Format("2006-01-02_150405")+kind)
 	if !plainName.MatchString(name) {
 		return "", usage.Errorf("%q cannot name a folder: start with a letter or a digit, and use up to 60 of those, spaces and . _ + -", name)
+	}
+	if slices.Contains([]string{"run.db", "series.json"}, strings.ToLower(name)) {
+		return "", usage.Errorf("%s is the name of a file of the program's own: choose another", name)
 	}
 	folder := filepath.Join(runsFolder, name)
 	_, err := b.shelf.Inside(folder)
@@ -160,13 +168,13 @@ func (b *Bench) progress(name string) (series.Progress, error) {
 	return plan.Progress(b.opts.Dry), nil
 }
 
-func (b *Bench) planSeries(_ *http.Request, o struct{ Name, Runs string }) error {
+func (b *Bench) planSeries(_ *http.Request, o struct{ Name, Runs, Seed string }) error {
 	folder, err := b.newFolder(o.Name, "_series")
 	if err != nil {
 		return err
 	}
 	// With --json the plan's long table cannot push the forecast and its warnings out of the log.
-	return b.launch("", "series", "./"+folder, "--runs="+cmp.Or(o.Runs, "auto"), "--json")
+	return b.launch("", "series", append(sitting{Seed: o.Seed}.flags(), "./"+folder, "--runs="+cmp.Or(o.Runs, "auto"), "--json")...)
 }
 
 func (b *Bench) advanceSeries(_ *http.Request, o struct {

@@ -145,10 +145,15 @@ func (b *Bench) takeMap(name string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if !plainName.MatchString(name) {
-		name = "map" + regexp.MustCompile(`\.\w{1,4}$`).FindString(name)
+	// No upload may pass for a plan, a record or a settings file. A map is read by its content.
+	kind := filepath.Ext(name)
+	if name = strings.TrimSuffix(name, kind); !plainName.MatchString(name) {
+		name = "map"
 	}
-	path, err := b.storeNew("maps", name, data)
+	if !slices.Contains([]string{".csv", ".tsv", ".tsp", ".xlsx", ".ods"}, strings.ToLower(kind)) {
+		kind = ".txt"
+	}
+	path, err := b.storeNew("maps", name+kind, data)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/amoebarig/amoebarig/feedback/record"
 	"github.com/amoebarig/amoebarig/internal/command/usage"
@@ -38,7 +39,9 @@ func (s *Shelf) getReport(w http.ResponseWriter, r *http.Request) {
 		err = found.WriteHTML(&page)
 	}
 	s.writing.Unlock()
-	if w = site.Unhurried(w); site.Succeeded(w, err) {
+	if w = site.Unhurried(w); err != nil && strings.Contains(r.Header.Get("Accept"), "text/html") {
+		http.Error(w, "There is no report: "+err.Error(), http.StatusInternalServerError) // for a person, and not a script
+	} else if site.Succeeded(w, err) {
 		w.Header().Set("Content-Security-Policy", stillPolicy)
 		site.Send(w, "text/html; charset=utf-8", page.Bytes())
 	}
