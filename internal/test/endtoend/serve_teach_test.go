@@ -48,7 +48,7 @@ light: {rule: protocol, protocol: light.csv, safe: lit}
 `), 0o600))
 	s := l.serve("--dry")
 	s.work("calibrate", "")
-	l.start("run", "--dry", "--seed=1", "--speed=15", "--out=runs/trails")
+	run := l.start("run", "--dry", "--seed=1", "--speed=15", "--out=runs/trails")
 	p := browsertest.Open(t, s.url+"?view=home")
 	s.untilBench("only trails were left", func(b benchState) bool { return b.Run.Steps >= trailsOnly })
 	p.Do(chromedp.Navigate(s.url + "?view=watch"))
@@ -87,7 +87,8 @@ light: {rule: protocol, protocol: light.csv, safe: lit}
 	p.WaitForText("#now .verdict", "untaught")
 	forgot := l.count("runs/trails")
 	s.until("two more steps were taken", func() bool { return l.count("runs/trails") >= forgot+2 })
-	s.work("stop", "")
+	s.want(http.StatusNoContent, "POST api/stop", "")
+	run.wait(3)
 	steps := l.history("runs/trails").steps
 	// A step that was under way at the click may have been measured already.
 	first := slices.IndexFunc(steps, taught)

@@ -48,7 +48,8 @@ type stepJSON struct {
 
 func (b *Bench) getState(w http.ResponseWriter, _ *http.Request) {
 	// The job is read first, so that the runs show all that a finished one did.
-	state := stateJSON{Name: filepath.Base(wholefile.RealPath(".")), Dry: b.opts.Dry, Job: b.job.Load().describe()}
+	job := b.job.Load()
+	state := stateJSON{Name: filepath.Base(wholefile.RealPath(".")), Dry: b.opts.Dry, Job: job.describe()}
 	runs := b.shelf.Runs()
 	state.Busy, state.Run = b.busy(runs), shelf.Current(runs)
 	runs = slices.DeleteFunc(slices.Clone(runs), func(r shelf.Run) bool { return r.Dry != b.opts.Dry })
@@ -70,6 +71,15 @@ func (b *Bench) getState(w http.ResponseWriter, _ *http.Request) {
 	var trial stepJSON
 	trial, state.Assay = assayStep(runs)
 	state.Steps = []stepJSON{first, b.devicesStep(cal != nil), b.focusStep(cal != nil), fitted, trial}
+	// A command writes its result before it lets go of the rig, which the next step needs.
+	if j := state.Job; j != nil && j.Going {
+		state.Busy = cmp.Or(state.Busy, job.doing())
+		for i, step := range state.Steps {
+			if step.View == map[string]string{"doctor": "devices", "calibrate": "calibrate"}[j.Command] {
+				state.Steps[i] = stepJSON{step.View, false, "under way"}
+			}
+		}
+	}
 	if state.Next = next(state.Steps, runs); state.Next == "watch" {
 		state.Run = shelf.Current(runs) // Another kind of run may be newer.
 	}

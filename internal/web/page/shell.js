@@ -1,5 +1,5 @@
 // What every view shares: the red light, and the way from view to view.
-import { byId, html } from "/assets/dom.js";
+import { byId, html, say, setAttributes } from "/assets/dom.js";
 import { statusLabel } from "/assets/format.js";
 import { get, repeat } from "/assets/request.js";
 
@@ -44,23 +44,23 @@ export async function refreshBench() {
 // Drawing lanes is part of calibrating.
 const current = document.body.dataset.view === "lanes" ? "calibrate" : document.body.dataset.view;
 
-const showSteps = changes(({ done, next, run, status, dry }) => {
-  const links = Object.keys(titles).filter(view => offers(view) && view !== "watch").map(view => {
-    const step = html("a", { href: link(view), class: view === next ? "next" : done.includes(view) ? "done" : "" }, titles[view]);
-    if (view === current) step.ariaCurrent = "page";
-    return step;
-  });
-  const standing = html("div", { class: "actions row" }, dry ? html("span", { id: "rehearsal" }, "Rehearsal") : "",
-    run ? html("a", { href: link("watch", run), "data-status": status, title: run }, statusLabel(status)) : "");
-  byId("steps").replaceChildren(...links, standing);
-  byId("steps").hidden = false;
-});
+// The links are made once and keep their places, so that no click is lost to a change of state.
+const links = new Map(Object.keys(titles).filter(view => offers(view) && view !== "watch").map(view =>
+  [view, html("a", { class: "step", href: link(view), ...(view === current && { "aria-current": "page" }) }, titles[view])]));
+const rehearsal = html("span", { id: "rehearsal", hidden: "" }, "Rehearsal"), lastRun = html("a", { hidden: "" });
+byId("steps").append(...links.values(), html("div", { class: "actions row" }, rehearsal, lastRun));
+byId("steps").hidden = !offers("runs");
 
-if (offers("runs")) showSteps({ done: [] });
 if (offers("home")) {
-  onBench(({ steps, next, run, dry }) => showSteps({
-    done: steps.filter(step => step.done).map(step => step.view), next, dry, run: run?.dir, status: run && statusOf(run),
-  }));
+  onBench(({ steps, next, run, dry }) => {
+    for (const [view, step] of links) {
+      step.classList.toggle("next", view === next);
+      step.classList.toggle("done", steps.some(each => each.view === view && each.done));
+    }
+    rehearsal.hidden = !dry;
+    say(lastRun, run ? statusLabel(statusOf(run)) : "");
+    if (run) setAttributes(lastRun, { href: link("watch", run.dir), "data-status": statusOf(run), title: run.dir });
+  });
   repeat(refreshBench, 1000);
 }
 
