@@ -87,7 +87,7 @@ func (e *Evidence) Read(dir string) error {
 		}
 		measured = measured || step.X != nil
 		_ = binary.Write(digest, binary.LittleEndian, []float64(step.X)) // A hash takes any numbers.
-		if step.Lesson != nil && t.x != nil { // The readings may leap, though no branch has moved.
+		if step.Lesson != nil && t.x != nil {                            // The readings may leap, though no branch has moved.
 			all = append(all, t.observations)
 			t = newTally(e.law, run.Info.ChipCities)
 		}
