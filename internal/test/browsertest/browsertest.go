@@ -118,12 +118,6 @@ func (p *Page) Do(actions ...chromedp.Action[chromedp.Void]) {
 	run(p, "browser action", chromedp.Steps(actions...))
 }
 
-// Click waits until the element that a CSS selector finds is visible, and clicks it.
-func (p *Page) Click(selector string) {
-	p.t.Helper()
-	run(p, "click on "+selector, chromedp.Click(chromedp.CSS(selector), chromedp.NodeVisible))
-}
-
 // Texts returns the text of each element that a CSS selector finds now.
 func (p *Page) Texts(selector string) []string {
 	p.t.Helper()
@@ -134,13 +128,7 @@ func (p *Page) Texts(selector string) []string {
 // since a strict content security policy forbids chromedp's own polling.
 func (p *Page) Wait(expression string) {
 	p.t.Helper()
-	deadline := time.Now().Add(patience)
-	for !Eval[bool](p, "Boolean("+expression+")") {
-		if time.Now().After(deadline) {
-			p.t.Fatalf("never true: %s, on a page that says:\n%.2000s", expression, Eval[string](p, "document.body.innerText"))
-		}
-		time.Sleep(50 * time.Millisecond)
-	}
+	p.until(expression, func() bool { return Eval[bool](p, "Boolean("+expression+")") })
 }
 
 // WaitForText returns once the first element that a CSS selector finds holds the text.
@@ -196,29 +184,4 @@ func (p *Page) Look(name string) {
 		}
 		p.Screenshot(name + "-" + screen.name)
 	}
-}
-
-// Follow clicks on something that loads another page, and waits for that page.
-func (p *Page) Follow(selector string) {
-	p.t.Helper()
-	Eval[bool](p, "window.leaving = true")
-	p.Click(selector)
-	// An expression fails if its page goes while it is evaluated.
-	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
-		arrived, err := chromedp.Run(p.tab, chromedp.Evaluate[bool](`!window.leaving && document.readyState === "complete"`))
-		if arrived {
-			return
-		}
-		if time.Now().After(deadline) {
-			p.t.Fatalf("a click on %s led nowhere (%v), from a page that says:\n%s", selector, err, Eval[string](p, "document.body.innerText"))
-		}
-	}
-}
-
-// Type waits until a field is visible, and types over what it holds.
-func (p *Page) Type(selector, keys string) {
-	p.t.Helper()
-	p.Wait(fmt.Sprintf("document.querySelector(%q)?.checkVisibility()", selector))
-	Eval[bool](p, fmt.Sprintf("(field => (field.focus(), field.select?.(), true))(document.querySelector(%q))", selector))
-	p.Do(chromedp.KeyEvent(keys))
 }

@@ -30,3 +30,22 @@ func TestEveryKindOfConsoleErrorIsCollected(t *testing.T) {
 		}
 	}
 }
+
+func TestAClickReachesItsButtonOnceAndNoOther(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "page.html")
+	// The first press finds the other button in the place of the wanted one, and the second finds it disabled.
+	const html = `<!doctype html><button id="other" hidden>other</button><button id="wanted">wanted</button><p></p><script>
+		const moves = [() => { other.hidden = false }, () => { wanted.disabled = true }, () => { wanted.disabled = false }];
+		const look = wanted.getClientRects.bind(wanted);
+		wanted.getClientRects = () => { const seen = look(); moves.shift()?.(); return seen };
+		other.onclick = wanted.onclick = ({ target }) => document.querySelector("p").append(target.id);
+	</script>`
+	if err := os.WriteFile(file, []byte(html), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p := Open(t, "file://"+file)
+	p.Click("#wanted")
+	if got := p.Texts("p"); !slices.Equal(got, []string{"wanted"}) {
+		t.Errorf("the clicks went to %q", got)
+	}
+}
