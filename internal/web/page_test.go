@@ -146,6 +146,41 @@ func TestButtonsActAndAreRecorded(t *testing.T) {
 	same(t, "the record", got, []string{"pause: paused by the user", "continue: continued by the user", "note: " + tagNote, "stop: stopped from the page"})
 }
 
+// A click that is meant for Pause must not find Stop in its place.
+func TestTheButtonsOfALiveRunKeepTheirPlaces(t *testing.T) {
+	r := newRun(t)
+	p := browsertest.Open(t, serve(t, Opts{Dir: r.dir, Controls: idleRun{}}).URL())
+	places := func() (all []string) {
+		for _, width := range []int64{320, 390, 480, 640, 720, 800, 1440} {
+			p.Do(chromedp.EmulateViewport(width, 900))
+			all = append(all, browsertest.Eval[[]string](p, `["pause", "stop"].map(id =>
+				(({ x, y }) => [innerWidth, id, x, y].join(" "))(document.getElementById(id).getBoundingClientRect()))`)...)
+		}
+		return all
+	}
+	p.WaitForText("#status", "Running")
+	first := places()
+
+	r.addSteps(t, 1, 2)
+	p.WaitForText("#position", "Step 2 of 2")
+	same(t, "the buttons after the first steps", places(), first)
+
+	missed := testStep(3)
+	missed.State, missed.X, missed.Cause = feedback.Missed, nil, "the picture is black"
+	must(t, r.Step(missed))
+	p.WaitForText("#outcome", missed.Cause)
+	same(t, "the buttons after a missed step", places(), first)
+
+	p.Click("#pause")
+	p.WaitForText("#status", "Paused")
+	same(t, "the buttons in a pause", places(), first)
+}
+
+// idleRun takes a pause, and makes no step of its own.
+type idleRun struct{ Controls }
+
+func (idleRun) Pause() {}
+
 func TestAFinishedRunStaysOnThePage(t *testing.T) {
 	r, s, over := startLive(t)
 	p := browsertest.Open(t, s.URL())

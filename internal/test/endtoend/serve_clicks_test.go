@@ -3,9 +3,13 @@ package endtoend
 import (
 	"image"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -203,4 +207,31 @@ func TestARehearsalsFormsWork(t *testing.T) {
 	p.WaitForText("#runs", "trial/dry/001-")
 	p.Follow("#runs .watch")
 	p.WaitForText("#outcome", "<b>Ash</b>")
+}
+
+// The form to resume a run stands above the others, so they must wait until it is known whether there is one.
+func TestTheStartFormsComeTogetherEvenAfterALostAnswer(t *testing.T) {
+	s := benchLab(t).serve("--dry")
+	s.want(http.StatusNoContent, "POST api/init", "")
+	server, err := url.Parse(s.url)
+	must(t, err)
+	var mended atomic.Bool
+	proxy := httputil.NewSingleHostReverseProxy(server)
+	network := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/api/runs" && !mended.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		proxy.ServeHTTP(w, r)
+	}))
+	t.Cleanup(network.Close)
+	p := browsertest.Open(t, network.URL)
+	p.ExpectCutOff()
+	p.Follow(`#steps [href$="start"]`)
+	p.WaitForText("#contact", "does not answer")
+	const shown = `document.querySelector("#start").checkVisibility()`
+	if browsertest.Eval[bool](p, shown) {
+		t.Error("a form is shown before the runs are known")
+	}
+	mended.Store(true)
+	p.Wait(shown)
 }

@@ -15,13 +15,18 @@ export const titles = {
 // statusOf tells a listed run that is going from one whose program is gone, where the server can.
 export const statusOf = run => (run.live ? (run.paused ? "paused" : "running") : run.status === "unfinished" && offers("start") ? "cut" : run.status);
 
-// changes makes a listener that is called only with a value that differs from the last.
+// changes makes a listener that is called only with a value that differs from the last, or again after it has failed.
 export function changes(listener) {
   let last;
-  return value => {
+  return async value => {
     if (last === JSON.stringify(value)) return;
     last = JSON.stringify(value);
-    return listener(value);
+    try {
+      await listener(value);
+    } catch (error) {
+      last = undefined;
+      throw error;
+    }
   };
 }
 

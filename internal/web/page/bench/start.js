@@ -38,6 +38,8 @@ const show = changes(async ({ busy, cut }) => {
   partner.replaceChildren(...runs.filter(run => run.steps > 0 && run.condition !== "assay").reverse().map(({ dir }) => new Option(dir, dir, false, dir === chosen)));
   byId("advance").hidden = series.length === 0;
   byId("series").replaceChildren(...series.map(each => seriesRow(each, busy)));
+  // Not before now, or Resume would come to lie where a click is on its way to another button.
+  document.querySelector("main").hidden = false;
 });
 
 // A dry run needs no more than the settings.

@@ -8,7 +8,6 @@ export class Controls {
 
   constructor() {
     byId("resume").href = link("start", runName());
-    byId("report").href = api("report");
     byId("pause").onclick = () => order(this.#paused ? "continue" : "pause");
 
     const dialog = byId("confirm");
@@ -28,17 +27,20 @@ export class Controls {
     };
   }
 
-  // offerTeaching leads to the step on show.
-  offerTeaching(step) {
-    byId("teach").hidden = !offers("teach") || !step;
-    byId("teach").href = `${link("teach", runName())}&step=${step?.step}`;
+  // offerStep gives the links their addresses. They stand dimmed until there is a step:
+  // if they came only then, they would push Stop to where Pause was.
+  offerStep(step) {
+    if (!step) return;
+    byId("teach").href = `${link("teach", runName())}&step=${step.step}`;
+    byId("report").href = api("report");
   }
 
   show(state, run) {
     const live = state.status === "running" || state.status === "paused";
     for (const id of ["pause", "stop", "note"]) byId(id).hidden = !live;
     if (!live) byId("confirm").close("");
-    byId("report").hidden = !offers("runs") || state.steps === 0;
+    byId("teach").hidden = !offers("teach");
+    byId("report").hidden = !offers("runs");
     byId("resume").hidden = !offers("start") || run.analysed || run.rule === "assay" || !["unfinished", "stopped", "failed", "timeout"].includes(state.status);
     this.#paused = state.paused_by_user;
     byId("pause").textContent = this.#paused ? "Go on" : "Pause";

@@ -58,7 +58,7 @@ async function load() {
   ]);
   step = results[0].value ?? step;
   timeline.show(now, step);
-  controls.offerTeaching(step);
+  controls.offerStep(step);
   draw();
   const failure = results.find(result => result.status === "rejected");
   say(byId("unreadable"), failure ? `Part of this step cannot be shown: ${failure.reason.message}` : "");
