@@ -15,7 +15,8 @@ func hasLessons(db *sql.DB) (has bool, err error) {
 }
 
 // Lessons returns the Lesson of each step that has one, by the step's number.
-func (r *Reader) Lessons() (map[int][]byte, error) {
+func (r *Reader) Lessons() (lessons map[int][]byte, err error) {
+	defer func() { err = withCure(err) }()
 	if has, err := hasLessons(r.db); !has {
 		return nil, err
 	}
@@ -24,7 +25,7 @@ func (r *Reader) Lessons() (map[int][]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = rows.Close() }() // they were only read
-	lessons := map[int][]byte{}
+	lessons = map[int][]byte{}
 	for rows.Next() {
 		var step int
 		var lesson []byte

@@ -43,7 +43,7 @@ func Open(dir string) (*Reader, error) {
 		r, err = openReader(dir, path, "mode=ro&immutable=1")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", path, err)
+		return nil, fmt.Errorf("cannot read %s: %w", path, withCure(err))
 	}
 	return r, nil
 }
@@ -79,7 +79,7 @@ func (r *Reader) Close() error { return r.db.Close() }
 func (r *Reader) Count() (int, error) {
 	var count int
 	err := r.db.QueryRow("SELECT coalesce(max(step), 0) FROM steps").Scan(&count)
-	return count, err
+	return count, withCure(err)
 }
 
 // Step returns one step, without its frame.
@@ -121,6 +121,7 @@ func (r *Reader) Steps(first, last, stride int) iter.Seq2[feedback.Step, error] 
 }
 
 func (r *Reader) page(first, last, stride int) (steps []feedback.Step, err error) {
+	defer func() { err = withCure(err) }()
 	columns, err := selectedColumns(r.db)
 	if err != nil {
 		return nil, err
@@ -146,6 +147,7 @@ func (r *Reader) page(first, last, stride int) (steps []feedback.Step, err error
 
 // Events returns the events in the order of their coming, less the first skip.
 func (r *Reader) Events(skip int) (events []feedback.Event, err error) {
+	defer func() { err = withCure(err) }()
 	rows, err := r.db.Query("SELECT step, time, kind, text FROM events WHERE id > ? ORDER BY id", skip)
 	if err != nil {
 		return nil, err
@@ -183,7 +185,7 @@ func (r *Reader) Result() (*feedback.Result, error) {
 func (r *Reader) Checkpoint() ([]byte, error) {
 	var state []byte
 	err := r.db.QueryRow("SELECT (SELECT state FROM checkpoint)").Scan(&state)
-	return state, err
+	return state, withCure(err)
 }
 
 // Frames returns the steps that have a saved frame, in order.

@@ -15,9 +15,11 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
-	_ "modernc.org/sqlite" // the driver
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/amoebarig/amoebarig/model"
 )
@@ -103,6 +105,16 @@ func openDatabase(path, parameters string) (*sql.DB, error) {
 	}
 	db.SetMaxOpenConns(1)
 	return db, nil
+}
+
+// withCure adds what to do to SQLite's word that the file is broken.
+func withCure(err error) error {
+	const primaryCode = 0xff // of an extended result code
+	var refusal *sqlite.Error
+	if errors.As(err, &refusal) && slices.Contains([]int{sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}, refusal.Code()&primaryCode) {
+		return fmt.Errorf("%w: keep this folder as it is, and copy the whole run again from the rig or a backup, while it is not going", err)
+	}
+	return err
 }
 
 // findDatabase returns the path of dir's database, if dir is a run folder.

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -268,3 +269,44 @@ func TestOpenExplainsWhatItCannotRead(t *testing.T) {
 		}
 	}
 }
+
+func TestAnyLostPageOfTheRecordIsToldWithItsCure(t *testing.T) {
+	dir, w := create(t, record.Opts{})
+	for number := 1; number <= 60; number++ {
+		must(t, w.Step(sampleStep(number)))
+	}
+	must(t, w.Close())
+	whole, err := os.ReadFile(filepath.Join(dir, "run.db"))
+	must(t, err)
+	readAll := func(dir string) (errs []error) {
+		r, err := record.Open(dir)
+		if err != nil {
+			return []error{err}
+		}
+		defer func() { must(t, r.Close()) }()
+		for _, err := range r.All() {
+			errs = append(errs, err)
+		}
+		errs = append(errs, second(r.Count()), second(r.Events(0)), second(r.Checkpoint()), second(r.Doubtful()), second(r.Lessons()))
+		return slices.DeleteFunc(errs, func(err error) bool { return err == nil })
+	}
+
+	const pageSize = 4096
+	refused := 0
+	for start := 0; start < len(whole); start += pageSize {
+		broken, copied := slices.Clone(whole), t.TempDir()
+		clear(broken[start : start+pageSize])
+		must(t, os.WriteFile(filepath.Join(copied, "run.db"), broken, 0o644))
+		errs := readAll(copied)
+		refused += min(len(errs), 1)
+		for _, err := range errs {
+			if strings.Count(err.Error(), "copy the whole run again") != 1 {
+				t.Errorf("without the page at byte %d: %v", start, err)
+			}
+		}
+	}
+	// The table of lanes is there for other programs alone.
+	same(t, "pages whose loss is noticed", len(whole)/pageSize-1, refused)
+}
+
+func second[T any](_ T, err error) error { return err }

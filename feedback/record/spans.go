@@ -15,8 +15,9 @@ type Span struct {
 
 // Doubtful returns the stretches of steps whose light may not have been as
 // recorded. While a run is going, steps that were read before may join them.
-func (r *Reader) Doubtful() ([]Span, error) {
-	spans := []Span{}
+func (r *Reader) Doubtful() (spans []Span, err error) {
+	defer func() { err = withCure(err) }()
+	spans = []Span{}
 	if version, err := readVersion(r.db); err != nil || version == 1 {
 		return spans, err
 	}

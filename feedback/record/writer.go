@@ -78,7 +78,7 @@ func newWriter(dir string, lock *flock.Flock, opts Opts) (*Writer, error) {
 		w.frames, err = newFrameSaver(dir, opts)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("opening the run in %s: %w", dir, err), db.Close(), lock.Close())
+		return nil, errors.Join(fmt.Errorf("opening the run in %s: %w", dir, withCure(err)), db.Close(), lock.Close())
 	}
 	return w, nil
 }
