@@ -69,7 +69,7 @@ func Run(ctx context.Context, s *settings.Settings, names []string, o Opts) (Res
 	}
 
 	a := &analysis{
-		log: o.Log, start: start, every: o.Every, unoriented: cal.Orientation == 0,
+		frames: s.Frames, log: o.Log, start: start, every: o.Every, unoriented: cal.Orientation == 0,
 		told: map[string]bool{}, result: Result{Dir: o.Dir, Period: start.period},
 	}
 	if a.meter, a.meterVersion, err = experiment.NewRecordingMeter(s, cal, a.reportOnFrame); err != nil {

@@ -190,3 +190,18 @@ func BenchmarkTenThousandFrames(b *testing.B) {
 		b.ReportMetric(heap[len(heap)-1], "MB-last")
 	}
 }
+
+func TestALowDiskCostsFramesButNoStep(t *testing.T) {
+	for minFree, want := range map[uint64]struct{ frames, warnings int }{0: {3, 0}, math.MaxUint64: {0, 1}} {
+		s, dir := calibrated(t), filepath.Join(t.TempDir(), "run")
+		s.Frames.MinFree = minFree
+		var log strings.Builder
+		result, err := Run(t.Context(), s, []string{photos(t, 0, 6, 12)}, Opts{Dir: dir, Log: &log})
+		must(t, err)
+		frames, err := os.ReadDir(filepath.Join(dir, "frames"))
+		must(t, err)
+		if result.Steps != 3 || result.Missed != 0 || len(frames) != want.frames || strings.Count(log.String(), "frames.min_free") != want.warnings {
+			t.Errorf("with %d bytes to stay free: %+v, %d frames and the log\n%s", minFree, result, len(frames), &log)
+		}
+	}
+}

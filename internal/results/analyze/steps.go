@@ -10,6 +10,8 @@ import (
 	"github.com/amoebarig/amoebarig/feedback"
 	"github.com/amoebarig/amoebarig/feedback/record"
 	"github.com/amoebarig/amoebarig/internal/command/progress"
+	"github.com/amoebarig/amoebarig/internal/rig"
+	"github.com/amoebarig/amoebarig/internal/settings"
 	"github.com/amoebarig/amoebarig/model"
 )
 
@@ -18,6 +20,7 @@ type analysis struct {
 	meter        feedback.Meter
 	meterVersion int
 	writer       *record.Writer
+	frames       settings.Frames
 	log          io.Writer
 	counter      *progress.Counter // nil where the length is not known
 	start        beginning
@@ -139,8 +142,22 @@ func (a *analysis) commit(s feedback.Step) {
 			a.reportOnFrame(feedback.EventMissed, s.Cause)
 		}
 	}
+	if s.Frame != nil && a.diskIsLow() {
+		s.Frame = nil
+	}
 	a.fail(a.writer.Step(s))
 	a.last = s
+}
+
+// diskIsLow leaves the disk's last room to the steps, and to an experiment that may be going on beside.
+func (a *analysis) diskIsLow() bool {
+	free, err := rig.FreeSpace(a.result.Dir)
+	if a.frames.Keep == 0 || err != nil || free >= a.frames.MinFree {
+		return false
+	}
+	a.warnOnce("disk", fmt.Sprintf("the disk is low, with %d MB free: the steps go on, but no frames are saved while it has less than frames.min_free (%d MB)",
+		free/1e6, a.frames.MinFree/1e6))
+	return true
 }
 
 func (a *analysis) warnOnce(topic, text string) {
