@@ -72,6 +72,8 @@ light: {rule: protocol, protocol: light.csv, safe: lit}
 	p.WaitForText("#missing", "No trail is marked")
 	p.WaitForText("#verdicts", "Organism against agar")
 	p.Look("teach")
+	p.Do(chromedp.Reload())
+	p.WaitForText("#verdicts", "Organism against agar")
 	taught := func(step feedback.Step) bool { return step.Lesson != nil }
 	if slices.ContainsFunc(l.history("runs/trails").steps, taught) {
 		t.Error("painting alone has taught the run")

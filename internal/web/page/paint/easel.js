@@ -157,11 +157,14 @@ export class Easel {
 }
 
 // Drawing is a list of what was drawn, with the buttons that undo and clear.
+// The browser's tab keeps it under a name, through a reload or a visit to another view.
 export class Drawing {
   #states = [[]];
+  #name;
   #changed;
 
-  constructor(changed) {
+  constructor(name, changed) {
+    this.#name = name;
     this.#changed = changed;
   }
 
@@ -172,14 +175,16 @@ export class Drawing {
     this.takeUp();
   }
 
-  // begin starts from some items, which cannot be undone.
+  // begin starts from some items, which cannot be undone, and goes on to what the tab has kept.
   begin(items) {
-    this.#states = [items];
+    const draft = sessionStorage.getItem(this.#name);
+    this.#states = draft ? [items, JSON.parse(draft)] : [items];
     this.takeUp();
   }
 
   // takeUp gives the buttons to this drawing.
   takeUp() {
+    sessionStorage.setItem(this.#name, this.#states.length === 1 ? "" : JSON.stringify(this.items));
     byId("undo").disabled = this.#states.length === 1;
     byId("clear").disabled = this.items.length === 0;
     byId("clear").onclick = () => (this.items = []);

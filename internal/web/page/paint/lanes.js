@@ -97,10 +97,7 @@ function showList() {
   });
 }
 
-// The tab keeps unsaved lanes, through a reload or a visit to another view.
-const draft = sessionStorage.getItem("lanes");
-const drawing = new Drawing(() => {
-  sessionStorage.setItem("lanes", byId("undo").disabled ? "" : JSON.stringify(drawing.items));
+const drawing = new Drawing("lanes", () => {
   byId("save").disabled = true;
   showList();
   check();
@@ -130,7 +127,6 @@ await easel.load(async () => {
   byId("radial").hidden = stored.lanes.length === 0 && !stored.problem;
   misfit = stored.problem;
   drawing.begin(stored.lanes);
-  if (draft) drawing.items = JSON.parse(draft);
   takePicture().then(() => {
     const { width, height } = easel.still?.bitmap ?? stored;
     if (stored.width === 0 || stored.width === width && stored.height === height) return;

@@ -73,19 +73,26 @@ async function show(still, marks, caption, run) {
   [route, overlay] = [marks, null];
   say(byId("caption"), caption);
   choices.paintedOn(run);
-  if (!drawings.has(route)) {
-    drawings.set(route, new Drawing(() => {
-      choices.offer(null);
-      easel.draw();
-      preview();
-    }));
-  }
-  drawings.get(route).takeUp();
+  if (drawings.has(route)) return drawings.get(route).takeUp();
+  drawings.set(route, new Drawing(`${run?.name} ${run?.started} ${route}`, () => {
+    choices.offer(null);
+    easel.draw();
+    preview();
+  }));
+  drawings.get(route).begin([]);
+}
+
+// pin puts a choice into the page's address, so that a reload comes back to it.
+function pin(name, value) {
+  const address = new URL(location);
+  address.searchParams.set(name, value);
+  history.replaceState(null, "", address);
 }
 
 const showStep = (run, step) => easel.load(async () => {
   byId("slider").value = step;
   const still = await get(`steps/${step}/still`);
+  pin("step", still.id);
   await show(still, `steps/${still.id}/marks`, `Step ${still.id} of ${run.name}${still.id === step ? "" : ", the nearest with a picture"}`, run);
 });
 
@@ -122,11 +129,7 @@ if (bench) {
   onBench(({ run, dry }) => (byId("camera").hidden = Boolean(run?.live) && run.dry === dry));
   // The address names the run, so that the page stays with it when another begins.
   const { run, dry } = bench;
-  if (!runName() && run && (run.live || run.dry === dry && run.steps > 0)) {
-    const address = new URL(location);
-    address.searchParams.set("run", run.dir);
-    history.replaceState(null, "", address);
-  }
+  if (!runName() && run && (run.live || run.dry === dry && run.steps > 0)) pin("run", run.dir);
 }
 if (!bench || runName()) await easel.load(followRun);
 else if (bench.calibrated) {
