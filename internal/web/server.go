@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/amoebarig/amoebarig/calibration"
@@ -65,6 +66,7 @@ type Server struct {
 	desk     *desk
 	farewell time.Duration
 	close    func() error
+	closed   atomic.Bool // the record is
 }
 
 // Start is Open and Listen.
@@ -140,7 +142,23 @@ func (s *Server) routes() http.Handler {
 	mux.HandleFunc("POST /api/stop", s.postStop)
 	mux.HandleFunc("POST /api/note", s.postNote)
 	mux.HandleFunc("POST /api/lesson", s.postLesson)
-	return mux
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { mux.ServeHTTP(lastAnswer{w, &s.closed}, r) })
+}
+
+// lastAnswer hangs up on a request that fails because the record was closed under it. Nothing
+// is wrong with the run, and a bench that gets no answer reads the run's folder itself.
+type lastAnswer struct {
+	http.ResponseWriter
+	closed *atomic.Bool
+}
+
+func (a lastAnswer) Unwrap() http.ResponseWriter { return a.ResponseWriter }
+
+func (a lastAnswer) WriteHeader(status int) {
+	if status == http.StatusInternalServerError && a.closed.Load() {
+		panic(http.ErrAbortHandler)
+	}
+	a.ResponseWriter.WriteHeader(status)
 }
 
 // URL returns the address of the page, without the token.
@@ -158,5 +176,6 @@ func (s *Server) shutDown() (err error) {
 	if s.site != nil {
 		err = s.site.Close()
 	}
+	s.closed.Store(true)
 	return errors.Join(err, s.record.Close())
 }

@@ -81,7 +81,7 @@ func (rs *readers) take(dir string) (*reader, error) {
 	rs.mu.Lock()
 	defer rs.mu.Unlock()
 	if rs.open == nil {
-		return nil, site.Conflict("the program is ending")
+		panic(http.ErrAbortHandler) // The program is ending, and hangs up.
 	}
 	if rs.open[dir] == nil {
 		server, err := web.Open(web.Opts{Dir: dir})
